@@ -1,0 +1,77 @@
+import type { Awaitable } from './awaitable.js';
+import type { Chunk } from './kind.js';
+
+/** How many elements a handle asks for at a time, and how many it gathers before a writer has to wait. */
+export const CHUNK_SIZE = 64 * 1024;
+
+/** `GzipInput` is shown as `Gzip`, `MemorySink` as `Memory`. */
+function shortName(body: object): string {
+  return body.constructor.name.replace(/(?<=.)(Input|Output|Source|Sink|Filter|Body)$/, '') || 'Anonymous';
+}
+
+/** All that a new source implements. Wrap one in a `ByteInput` or a `CharInput` to read from it. */
+export abstract class InputBody<C extends Chunk> {
+  /**
+   * The next chunk, which the caller now owns; null at the end. `want` is a hint, and an empty chunk means "ask
+   * again". Calls never overlap. Throwing breaks the stream for good, unless the error is a TIMEOUT, ABANDONED or
+   * DEADLOCK, after which `pull` is called again.
+   */
+  abstract pull(want: number): Awaitable<C | null>;
+
+  /** Elements that `pull` could deliver without waiting. */
+  available(): number {
+    return 0;
+  }
+
+  /** Frees the resources. Called once, also after a failure, and possibly while a `pull` is still waiting. */
+  close(): Awaitable<void> {}
+
+  /** The body's name in `Handle.toString()` and in messages. */
+  toString(): string {
+    return shortName(this);
+  }
+
+  /** @internal Up to `max` elements that are at hand, in memory that the body takes back at its next call. */
+  lend?(max: number): C | undefined;
+
+  /** @internal Given what was pulled and never consumed, just before `close`, or after it if a `pull` was waiting. */
+  takeBack?(unread: C): void;
+
+  /** @internal Closes the rest of the chain when `close` has thrown. */
+  closeRest?(): Awaitable<void>;
+}
+
+/** All that a new sink implements. Wrap one in a `ByteOutput` or a `CharOutput` to write to it. */
+export abstract class OutputBody<C extends Chunk> {
+  /** Takes the whole chunk, and may keep it. Calls never overlap. Throwing breaks the stream for good. */
+  abstract push(chunk: C): Awaitable<void>;
+
+  /** Resolves when all that was pushed has reached the end of the chain. */
+  flush(): Awaitable<void> {}
+
+  /** Delivers all that was pushed, then frees the resources. Called once, after the last `push`. */
+  close(): Awaitable<void> {}
+
+  /**
+   * Frees the resources of a stream that has failed or was aborted, possibly while another call is still waiting.
+   * By default this is `close()`, so a sink that commits or writes a trailer there must override it.
+   */
+  abort(reason: unknown): Awaitable<void> {
+    void reason;
+    return this.close();
+  }
+
+  /** The body's name in `Handle.toString()` and in messages. */
+  toString(): string {
+    return shortName(this);
+  }
+
+  /** @internal Whether the chain ends in an atomic file, so that disposal aborts it. */
+  isTransactional?(): boolean;
+
+  /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. */
+  gatherLimit?(): number;
+
+  /** @internal Aborts the rest of the chain, whatever `abort` did. */
+  abortRest?(reason: unknown): Awaitable<void>;
+}

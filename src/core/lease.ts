@@ -1,0 +1,54 @@
+import type { Awaitable } from './awaitable.js';
+import type { Call } from './call.js';
+
+/** A right to use a stream that several handles can share: the stream's whole life, or one guard's turn. */
+export class Tenure {
+  leases = 0;
+  /** Set when a guard is released, which ends all of its leases at once. */
+  isRevoked = false;
+
+  /** `end` runs when the last lease is given up. */
+  constructor(
+    readonly end: () => Awaitable<void>,
+    readonly isGuard = false,
+  ) {}
+}
+
+/** One share in a tenure. A lock or a data handle has the lease of the handle that it wraps; `share()` makes a new one. */
+export class Lease {
+  /** The outcome of `close()`, from the moment that it is called. */
+  closing: Promise<void> | undefined = undefined;
+  #isHeld = true;
+  #calls: Set<Call> | undefined = undefined;
+
+  constructor(readonly tenure: Tenure) {
+    tenure.leases++;
+  }
+
+  isOpen(): boolean {
+    return this.#isHeld && !this.tenure.isRevoked;
+  }
+
+  /** Takes no further calls. */
+  shut(): void {
+    this.#isHeld = false;
+  }
+
+  /** Remembers a waiting call until it settles. */
+  track(call: Call): void {
+    const calls = (this.#calls ??= new Set()).add(call);
+    call.whenSettled(() => calls.delete(call));
+  }
+
+  /** Rejects the waiting calls. The last goes first, so that none gets a turn on the way. */
+  cancel(makeError: () => unknown): void {
+    if (this.#calls === undefined || this.#calls.size === 0) return;
+    const error = makeError();
+    for (const call of [...this.#calls].reverse()) call.fail(error);
+  }
+
+  /** Gives the share up, and ends the tenure if it was the last. */
+  giveUp(): Awaitable<void> {
+    if (--this.tenure.leases === 0) return this.tenure.end();
+  }
+}

@@ -1,0 +1,175 @@
+import { wrongType } from './arguments.js';
+import { DONE, isPromise, quietly, type Awaitable } from './awaitable.js';
+import { CHUNK_SIZE, OutputBody } from './body.js';
+import { Call, WAIT, type Step } from './call.js';
+import { asStreamError, type StreamError } from './errors.js';
+import type { Queue } from './gate.js';
+import type { Chunk, Kind } from './kind.js';
+import type { Outbox } from './outbox.js';
+import { Stream } from './stream.js';
+
+/** The stream behind output handles. It gathers writes in the outbox, and calls its body one call at a time. */
+export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends Stream {
+  readonly finishesCalls = true;
+  /** Elements that have left the outbox, or the position of the last seek and those since. */
+  sent = 0;
+  /** A caller has been given the failure, so disposal need not throw it. */
+  isFailureKnown = false;
+  readonly #limit: number;
+  #isBusy = false;
+  /** The length of the chunk that the body is busy with. */
+  #inFlight = 0;
+  #timer: NodeJS.Immediate | undefined = undefined;
+  #stage: 'open' | 'closing' | 'closed' = 'open';
+  #aborting = DONE;
+
+  constructor(
+    readonly kind: Kind<C>,
+    readonly outbox: B,
+    readonly body: OutputBody<C>,
+    gate?: Queue,
+  ) {
+    super(gate);
+    if (typeof body?.push !== 'function') throw wrongType('body', 'an OutputBody', body);
+    this.#limit = body.gatherLimit?.() ?? CHUNK_SIZE;
+  }
+
+  /** Elements written so far. */
+  get position(): number {
+    return this.sent + this.outbox.size;
+  }
+
+  /** Whether the stream is sound, and holds less than it may. */
+  hasRoom(): boolean {
+    return this.outbox.size + this.#inFlight < this.#limit && this.failure === undefined;
+  }
+
+  /** Call this after adding to the outbox. It sees that the contents get to the body, and returns `hasRoom()`. */
+  commit(): boolean {
+    if (this.outbox.size >= this.#limit) this.dispatch();
+    else if (this.#timer === undefined && !this.#isBusy && this.outbox.size > 0) this.#dispatchSoon();
+    return this.hasRoom();
+  }
+
+  /** Pushes the outbox now. A busy body gets it the moment that it is free. */
+  dispatch(): void {
+    if (this.outbox.size > 0 && !this.#isBusy && this.failure === undefined) this.#push(this.outbox.take());
+  }
+
+  /** Writes a chunk that the caller gives up: at once and without a copy, unless the body is busy. */
+  handOver(chunk: C): void {
+    this.dispatch();
+    if (this.failure !== undefined || chunk.length === 0) return;
+    if (this.#isBusy) this.outbox.add(chunk);
+    else this.#push(chunk);
+  }
+
+  /** The step of a write: wait for room, let `put` add to the outbox, wait for room again. */
+  writeStep(put: (outbox: B) => void): Step<void> {
+    let isWritten = false;
+    return () => {
+      if (!isWritten && this.hasRoom()) {
+        put(this.outbox);
+        isWritten = true;
+        this.commit();
+      }
+      if (this.failure !== undefined) throw this.failure;
+      return isWritten && this.hasRoom() ? undefined : WAIT;
+    };
+  }
+
+  /** The step that waits until the body has taken all that was written, and then for `action`, if there is one. */
+  drainStep(action?: () => Awaitable<void>): Step<void> {
+    let pending = action;
+    return () => {
+      this.dispatch();
+      if (pending !== undefined && !this.#isBusy && this.failure === undefined) {
+        this.#callBody(pending);
+        pending = undefined;
+      }
+      if (this.failure !== undefined) throw this.failure;
+      return this.#isBusy ? WAIT : undefined;
+    };
+  }
+
+  /** Breaks the stream, drops what it holds, and aborts the body. Only the first failure counts. Never rejects. */
+  fail(error: StreamError, reason: unknown = error): Promise<void> {
+    if (this.failure !== undefined || this.#stage === 'closed') return this.#aborting;
+    this.failure = error;
+    this.#stopTimer();
+    this.sent += this.outbox.take().length;
+    this.#aborting = this.#abortBody(reason);
+    this.gate.advance();
+    return this.#aborting;
+  }
+
+  async close(): Promise<void> {
+    try {
+      const closing = this.gate.run(
+        this.drainStep(() => {
+          this.#stage = 'closing';
+          return this.body.close();
+        }),
+      );
+      if (closing instanceof Call) await closing.promise;
+      this.#stage = 'closed';
+    } finally {
+      await this.#aborting;
+    }
+  }
+
+  toString(): string {
+    return this.body.toString();
+  }
+
+  #dispatchSoon(): void {
+    this.#timer = setImmediate(() => {
+      this.#timer = undefined;
+      this.dispatch();
+    });
+  }
+
+  #stopTimer(): void {
+    if (this.#timer === undefined) return;
+    clearImmediate(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #push(chunk: C): void {
+    this.#stopTimer();
+    this.sent += this.#inFlight = chunk.length;
+    this.#callBody(() => this.body.push(chunk));
+  }
+
+  #callBody(action: () => Awaitable<void>): void {
+    this.#isBusy = true;
+    try {
+      const result = action();
+      if (isPromise(result)) Promise.resolve(result).then(this.#resume, this.#bodyFailed);
+      else this.#becomeIdle();
+    } catch (error) {
+      this.#bodyFailed(error);
+    }
+  }
+
+  #becomeIdle(): void {
+    this.#isBusy = false;
+    this.#inFlight = 0;
+    this.dispatch();
+  }
+
+  readonly #resume = (): void => {
+    this.#becomeIdle();
+    this.gate.advance();
+  };
+
+  readonly #bodyFailed = (error: unknown): void => {
+    void this.fail(asStreamError(error, `Cannot write to ${this}`));
+  };
+
+  async #abortBody(reason: unknown): Promise<void> {
+    const wouldCloseTwice = this.#stage === 'closing' && this.body.abort === OutputBody.prototype.abort;
+    if (!wouldCloseTwice) await quietly(() => this.body.abort(reason));
+    await quietly(() => this.body.abortRest?.(reason));
+  }
+}

@@ -1,0 +1,26 @@
+import type { Awaitable } from './awaitable.js';
+import type { StreamError } from './errors.js';
+import { Queue } from './gate.js';
+
+/** What all handles to one stream have in common: its state, its gate and its resources. */
+export abstract class Stream {
+  /** The error that broke the stream for good. */
+  failure: StreamError | undefined = undefined;
+  /** A call has failed since the last `clear()`. */
+  hasFailedCall = false;
+  /** Whether a handle that closes lets its waiting calls finish, as outputs do, or rejects them. */
+  abstract readonly finishesCalls: boolean;
+
+  constructor(readonly gate: Queue = new Queue()) {}
+
+  /** The end has been seen and nothing is left. */
+  isEof(): boolean {
+    return false;
+  }
+
+  /** Frees the resources. Called when the last handle closes. */
+  abstract close(): Awaitable<void>;
+
+  /** The chain, as messages show it. */
+  abstract toString(): string;
+}

@@ -1,0 +1,116 @@
+// The reads that move chunks as they come, without looking into them.
+import { Buffer } from 'node:buffer';
+import type { CallOptions } from './arguments.js';
+import { isPromise, quietly, type Awaitable } from './awaitable.js';
+import { CHUNK_SIZE } from './body.js';
+import { WAIT, type Step, type Wait } from './call.js';
+import { incomplete, messageOf } from './errors.js';
+import type { Chunk } from './kind.js';
+import type { Link } from './link.js';
+import type { Output } from './output.js';
+import { callRead, END, performRead, type End, type Reading } from './reading.js';
+import { PairKeeper } from './surrogates.js';
+import type { Window } from './window.js';
+import { giveChunk } from './writing.js';
+
+/** What a copy asks for at a time. A file hands its whole read-ahead buffer over when it is asked for this much. */
+export const BULK_SIZE = 512 * 1024;
+
+/** Between 1 and `max` elements, with no promise where they are at hand; null at the end. May also throw. */
+export function takeChunk<C extends Chunk>(
+  link: Link<Window<C>>,
+  max: number,
+  want: number,
+  signal?: AbortSignal,
+): Awaitable<C | null> {
+  const chunk = link.isReady(signal) ? link.stream.next(max, want) : WAIT;
+  return chunk === WAIT ? waitForChunk(link, max, want, signal) : chunk;
+}
+
+function waitForChunk<C extends Chunk>(
+  link: Link<Window<C>>,
+  max: number,
+  want: number,
+  signal?: AbortSignal,
+): Awaitable<C | null> {
+  return performRead(link, () => link.stream.next(max, want), signal);
+}
+
+/** Reads chunks as they come. */
+export class ChunkReading<C extends Chunk> implements Reading<C> {
+  constructor(private readonly window: Window<C>) {}
+
+  quick(): C | Wait {
+    try {
+      return this.window.next(Infinity, CHUNK_SIZE) ?? WAIT;
+    } catch (error) {
+      this.window.rethrowLater(error);
+      return WAIT;
+    }
+  }
+
+  begin(): Step<C | End> {
+    return () => this.window.next(Infinity, CHUNK_SIZE) ?? END;
+  }
+}
+
+/**
+ * Consumes up to `count` elements, showing each chunk to `use` with the count so far, in bounded memory. What was
+ * consumed cannot be put back, so a failure after the first element becomes an `IncompleteError` that counts them.
+ */
+export async function consume<C extends Chunk>(
+  link: Link<Window<C>>,
+  count: number,
+  use: (chunk: C, done: number) => void,
+  options: CallOptions | undefined,
+): Promise<number> {
+  const window = link.stream;
+  let done = 0;
+  const step: Step<number> = () => {
+    while (done < count) {
+      const chunk = window.next(count - done, CHUNK_SIZE);
+      if (chunk === WAIT) return WAIT;
+      if (chunk === null) break;
+      use(chunk, done);
+      done += chunk.length;
+    }
+    return done;
+  };
+  try {
+    return await callRead(link, () => step, options);
+  } catch (cause) {
+    if (done === 0) throw cause;
+    const message = `Stopped after ${done} of ${count} ${window.kind.unit} of ${link}: ${messageOf(cause)}`;
+    throw incomplete(message, done, { cause, position: window.position });
+  }
+}
+
+/** Copies an input to an output, and returns the count. Closes the output on success, and aborts it on failure. */
+export async function copyAll<C extends Chunk>(
+  from: Link<Window<C>>,
+  to: Output<Chunk>,
+  signal?: AbortSignal,
+): Promise<number> {
+  const pairs = to.link.stream.kind === from.stream.kind ? undefined : new PairKeeper();
+  let count = 0;
+  try {
+    for (;;) {
+      const taking = takeChunk(from, BULK_SIZE, BULK_SIZE, signal);
+      const chunk = taking instanceof Promise ? await taking : taking;
+      if (chunk === null) break;
+      count += chunk.length;
+      const giving = giveChunk(to.link, pairs ? Buffer.from(pairs.next(chunk as string)) : chunk, signal);
+      if (isPromise(giving)) await giving;
+    }
+    if (pairs) await giveChunk(to.link, Buffer.from(pairs.end()), signal);
+    // Only a flush can be cancelled, and a stalled sink must not outlast the signal.
+    if (signal !== undefined) await to.flush({ signal });
+  } catch (error) {
+    // Good data goes before the error, also here.
+    if (error === from.stream.failure) await quietly(() => to.flush({ signal }));
+    await quietly(() => to.abort(error));
+    throw error;
+  }
+  await to.close();
+  return count;
+}

@@ -1,0 +1,199 @@
+import { limitOf } from './arguments.js';
+import { WAIT, type Wait } from './call.js';
+import { CHUNK_SIZE, type InputBody } from './body.js';
+import { StreamError } from './errors.js';
+import { Feed } from './feed.js';
+import type { Queue } from './gate.js';
+import type { Chunk, Kind } from './kind.js';
+import { Pile } from './pile.js';
+
+/**
+ * What an input has pulled and not yet consumed: the head, `data[offset…end)`, and later chunks behind it.
+ *
+ * A parser reads the head directly and consumes by raising `offset`. Methods that may pull are for steps only: they
+ * answer `false` or `WAIT` when the step has to wait, and throw the body's failure when nothing more can come.
+ */
+export class Window<C extends Chunk> extends Feed<C> {
+  data: C;
+  offset = 0;
+  end = 0;
+  /** Where the next LF and CR stand in `data` (`end` if nowhere). Stale, and searched again, when below `offset`. */
+  nextLf = -1;
+  nextCr = -1;
+  /** The position of `data[0]`. */
+  #base = 0;
+  readonly #later: Pile<C>;
+
+  constructor(kind: Kind<C>, body: InputBody<C>, gate?: Queue) {
+    super(kind, body, gate);
+    this.data = kind.empty;
+    this.#later = new Pile(kind);
+  }
+
+  /** Elements consumed so far. */
+  get position(): number {
+    return this.#base + this.offset;
+  }
+
+  /** Elements in the window. */
+  get size(): number {
+    return this.end - this.offset + this.#later.size;
+  }
+
+  override isEof(): boolean {
+    return this.hasEnded && this.size === 0;
+  }
+
+  /** Elements that can be read without waiting. */
+  available(): number {
+    return this.size + (this.isIdle() ? this.body.available() : 0);
+  }
+
+  /** Pulls until the window has `count` elements or the input has ended. False if the step has to wait. */
+  fill(count: number): boolean {
+    while (this.size < count && !this.hasEnded) {
+      const chunk = this.pull(CHUNK_SIZE);
+      if (chunk === WAIT) return false;
+      if (chunk !== null) this.receive(chunk);
+    }
+    return true;
+  }
+
+  /**
+   * The elements that follow the first `scanned`, at least one; null at the end. A scanner walks through input of any
+   * length with this, in linear time, since nothing is joined or consumed.
+   */
+  pieceAfter(scanned: number): C | null | Wait {
+    if (!this.fill(scanned + 1)) return WAIT;
+    const { size } = this;
+    if (scanned >= size) return null;
+    if (scanned >= this.end - this.offset) {
+      const { last } = this.#later;
+      const start = scanned - (size - last.length);
+      if (start >= 0) return this.kind.slice(last, start, last.length);
+      this.merge();
+    }
+    return this.kind.slice(this.data, this.offset + scanned, this.end);
+  }
+
+  /** Makes the whole window the head. On characters this copies all of it, so scan first, and merge once. */
+  merge(): void {
+    if (this.#later.size === 0) return;
+    const { size } = this;
+    if (this.offset === this.end) this.#setHead(this.#later.takeAll(), this.position);
+    else this.#setHead(this.kind.extend(this.#head(), this.#later.clear(), size), this.position);
+  }
+
+  /** The first `count` elements of the window, unconsumed. */
+  view(count: number): C {
+    if (count > this.end - this.offset) this.merge();
+    return this.kind.slice(this.data, this.offset, this.offset + count);
+  }
+
+  /** Consumes and returns the first `count` elements of the window. Only those are copied, and only at a chunk edge. */
+  take(count: number): C {
+    if (count === 0) return this.kind.empty;
+    const first = this.#takeFromHead(count);
+    if (first.length === count) return first;
+    const parts = [first];
+    for (let left = count - first.length; left > 0; left -= parts[parts.length - 1].length) {
+      parts.push(this.#takeFromHead(left));
+    }
+    return this.kind.join(parts, count);
+  }
+
+  /** Consumes the first `count` elements of the window. */
+  drop(count: number): void {
+    let left = count;
+    while (left > this.end - this.offset) {
+      left -= this.end - this.offset;
+      this.#nextHead();
+    }
+    this.offset += left;
+  }
+
+  /** Consumes between 1 and `max` elements; null at the end. A chunk that fits passes without entering the window. */
+  next(max: number, want: number): C | null | Wait {
+    if (this.size === 0) {
+      const chunk = this.hasEnded ? null : this.pull(want);
+      if (chunk === null || chunk === WAIT) return chunk;
+      if (chunk.length <= max) {
+        this.#base += chunk.length;
+        return chunk;
+      }
+      this.receive(chunk);
+    }
+    return this.#takeFromHead(max);
+  }
+
+  /** Consumes elements that the body lends, if it does and they are next. They last until the next call on the stream. */
+  borrow(max: number): C | undefined {
+    const chunk = this.size === 0 && this.isIdle() ? this.body.lend?.(max) : undefined;
+    if (chunk !== undefined) this.#base += chunk.length;
+    return chunk;
+  }
+
+  /** Puts `chunk` in front of the window. */
+  unread(chunk: C): void {
+    if (this.offset < this.end) this.#later.addFirst(this.#head());
+    this.#setHead(chunk, this.position - chunk.length);
+  }
+
+  /** Forgets the window and the end, since the body now stands at `position`. */
+  restart(position: number): void {
+    this.#later.clear();
+    this.#setHead(this.kind.empty, position);
+    this.hasEnded = false;
+  }
+
+  /** The `limit` option, checked, and no higher than what fits in a chunk. */
+  limit(options: { limit?: number } | undefined, standard?: number): number {
+    return Math.min(limitOf(options, standard), this.kind.maxLength);
+  }
+
+  /** The LIMIT error for `what`, which starts at the current position. */
+  tooLong(what: string, limit: number): StreamError {
+    const { position } = this;
+    const problem = `${what} at offset ${position} of ${this} is longer than ${limit} ${this.kind.unit}`;
+    const remedy = limit < this.kind.maxLength ? 'Raise the limit option to allow it' : 'Read it in parts';
+    return new StreamError('LIMIT', `${problem}. ${remedy}`, { position });
+  }
+
+  override close(): Promise<void> {
+    if (this.size > 0 && this.failure === undefined) this.body.takeBack?.(this.view(this.size));
+    if (!this.isEof()) this.restart(this.position);
+    return super.close();
+  }
+
+  protected receive(chunk: C): void {
+    if (this.size === 0) this.#setHead(chunk, this.position);
+    else this.#later.add(chunk);
+  }
+
+  protected received(): number {
+    return this.position + this.size;
+  }
+
+  #head(): C {
+    return this.kind.slice(this.data, this.offset, this.end);
+  }
+
+  #takeFromHead(max: number): C {
+    if (this.offset === this.end) this.#nextHead();
+    const start = this.offset;
+    this.offset = Math.min(start + max, this.end);
+    return this.kind.slice(this.data, start, this.offset);
+  }
+
+  #nextHead(): void {
+    this.#setHead(this.#later.shift(), this.#base + this.end);
+  }
+
+  #setHead(data: C, position: number): void {
+    this.data = data;
+    this.offset = 0;
+    this.end = data.length;
+    this.nextLf = this.nextCr = -1;
+    this.#base = position;
+  }
+}
