@@ -1,0 +1,42 @@
+import { Buffer } from 'node:buffer';
+import { checkInstance } from '../core/arguments.js';
+import { DONE } from '../core/awaitable.js';
+import { CHARS, type Chunk } from '../core/kind.js';
+import { Output, type CharOutput } from '../core/output.js';
+import { ChunkConverter } from '../ends/foreign.js';
+import { DecodingOutput } from '../text/decoding-filters.js';
+
+/** Carries the writes of a Node Writable to an output. */
+export class WriteSide {
+  readonly #output: Output<Chunk>;
+  readonly #converter = new ChunkConverter();
+  #isClosed = false;
+
+  constructor(output: Output<Chunk>) {
+    checkInstance('output', output, Output);
+    const takesText = output.link.stream.kind === CHARS;
+    this.#output = takesText ? DecodingOutput.make(output as CharOutput, { encoding: 'utf-8', keepBom: true }) : output;
+  }
+
+  write(chunk: Uint8Array | string, encoding: BufferEncoding, callback: (error?: Error) => void): void {
+    const isEncoded = typeof chunk === 'string' && !/^utf-?8$/i.test(encoding);
+    const writing = this.#output.write(this.#converter.next(isEncoded ? Buffer.from(chunk, encoding) : chunk));
+    if (writing === DONE) return callback();
+    writing.then(
+      () => process.nextTick(callback),
+      (error: Error) => process.nextTick(callback, error),
+    );
+  }
+
+  async close(): Promise<void> {
+    const rest = this.#converter.end();
+    if (rest !== null) await this.#output.write(rest);
+    await this.#output.close();
+    this.#isClosed = true;
+  }
+
+  /** Aborts the output, unless this side has closed it: other handles may still be using the stream. */
+  abort(error: Error | null): Promise<void> {
+    return this.#isClosed ? DONE : this.#output.abort(error ?? new Error('its adapter was destroyed before the end'));
+  }
+}

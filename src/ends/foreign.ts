@@ -1,0 +1,43 @@
+// What the ends that wrap other people's streams have in common.
+import { Buffer } from 'node:buffer';
+import { wrongType } from '../core/arguments.js';
+import { BYTES } from '../core/kind.js';
+import { PairKeeper } from '../core/surrogates.js';
+
+/** Options of the ends that wrap a Node or Web stream. */
+export interface ForeignOptions {
+  /** With this, `close()` leaves the stream running, and gives unread data back to a Readable. */
+  leaveOpen?: boolean;
+}
+
+/** Turns a mixed run of strings and byte arrays into bytes. Strings become UTF-8, also when cut inside a surrogate pair. */
+export class ChunkConverter {
+  readonly #pairs = new PairKeeper();
+
+  /** Throws a `TypeError` for a chunk that is neither. With `copies`, the result never shares the chunk's memory. */
+  next(chunk: unknown, copies = false): Uint8Array {
+    if (typeof chunk === 'string') return Buffer.from(this.#pairs.next(chunk));
+    const bytes = BYTES.recognize(chunk);
+    if (bytes === undefined) throw wrongType('Each chunk', 'a Uint8Array or a string', chunk);
+    const held = this.end();
+    return held === null && !copies ? bytes : Buffer.concat([held ?? BYTES.empty, bytes]);
+  }
+
+  /** The bytes still held back; null if there are none. */
+  end(): Uint8Array | null {
+    const held = this.#pairs.end();
+    return held === '' ? null : Buffer.from(held);
+  }
+}
+
+/** Listeners on an emitter that can be removed together. */
+export function listen(emitter: NodeJS.EventEmitter, listeners: Record<string, (value: unknown) => void>): () => void {
+  const entries = Object.entries(listeners);
+  for (const [event, listener] of entries) emitter.on(event, listener);
+  return () => {
+    for (const [event, listener] of entries) emitter.removeListener(event, listener);
+  };
+}
+
+/** The Node streams that a `WritableSink` is writing to. Closing a source on the same duplex must not cut that short. */
+export const beingWritten = new WeakSet<object>();

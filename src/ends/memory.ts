@@ -1,0 +1,104 @@
+import { wrongType } from '../core/arguments.js';
+import { InputBody, OutputBody } from '../core/body.js';
+import { CharInput, type ByteInput } from '../core/inputs.js';
+import { BYTES, CHARS, type Chunk, type Kind } from '../core/kind.js';
+import { ByteOutput, CharOutput, type Output } from '../core/output.js';
+import { Pile } from '../core/pile.js';
+import { SeekableInput, type Seekable } from './seekable.js';
+
+/** A source that has all of its elements at hand. */
+abstract class WholeSource<C extends Chunk> extends InputBody<C> {
+  #at = 0;
+
+  protected constructor(
+    private readonly kind: Kind<C>,
+    private readonly whole: C,
+  ) {
+    super();
+  }
+
+  /** All that is left, as one chunk. */
+  pull(): C | null {
+    const { length } = this.whole;
+    if (this.#at >= length) return null;
+    const rest = this.kind.slice(this.whole, this.#at, length);
+    this.#at = length;
+    return rest;
+  }
+
+  /** @internal */
+  override available(): number {
+    return Math.max(0, this.whole.length - this.#at);
+  }
+
+  /** @internal */
+  size(): number {
+    return this.whole.length;
+  }
+
+  /** @internal */
+  moveTo(position: number): void {
+    this.#at = position;
+  }
+}
+
+/** Reads bytes in memory. */
+export class MemorySource extends WholeSource<Uint8Array> {
+  /** `bytes` is not copied, and reads return views of it. */
+  static make(bytes: Uint8Array): ByteInput & Seekable {
+    const whole = BYTES.recognize(bytes);
+    if (whole === undefined) throw wrongType('bytes', 'a Uint8Array', bytes);
+    return new SeekableInput(new MemorySource(BYTES, whole));
+  }
+}
+
+/** Reads a string. */
+export class StringSource extends WholeSource<string> {
+  /** Delivers the characters of `text` as they are. */
+  static make(text: string): CharInput {
+    return new CharInput(new StringSource(CHARS, CHARS.from('text', text)));
+  }
+}
+
+/** A sink that keeps all of its elements. */
+abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
+  readonly #kept: Pile<C>;
+
+  protected constructor(private readonly kind: Kind<C>) {
+    super();
+    this.#kept = new Pile(kind);
+  }
+
+  /** Keeps the chunk. */
+  push(chunk: C): void {
+    this.#kept.add(chunk);
+  }
+
+  /** @internal All that has been written to `output`, also what it was still gathering. */
+  protected contents(output: Output<C>): C {
+    output.link.stream.dispatch();
+    const whole = this.#kept.takeAll();
+    this.#kept.add(whole);
+    return this.kind.copy(whole);
+  }
+}
+
+/** Collects bytes in memory. */
+export class MemorySink extends KeepingSink<Uint8Array> {
+  /** `bytes()` returns a copy of what has been written so far, also after `close()`. */
+  static make(): ByteOutput & { bytes(): Uint8Array } {
+    const body = new MemorySink(BYTES);
+    const output = new ByteOutput(body);
+    return Object.assign(output, { bytes: () => body.contents(output) });
+  }
+}
+
+/** Collects a string. */
+export class StringSink extends KeepingSink<string> {
+  /** `text()` returns what has been written so far, also after `close()`. */
+  static make(): CharOutput & { text(): string } {
+    const body = new StringSink(CHARS);
+    const output = new CharOutput(body);
+    return Object.assign(output, { text: () => body.contents(output) });
+  }
+}

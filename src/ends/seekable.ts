@@ -1,0 +1,120 @@
+import { checkChoice, checkInteger } from '../core/arguments.js';
+import { ignore, isPromise, type Awaitable } from '../core/awaitable.js';
+import type { InputBody, OutputBody } from '../core/body.js';
+import { WAIT, type Step } from '../core/call.js';
+import { asStreamError } from '../core/errors.js';
+import { ByteInput } from '../core/inputs.js';
+import { ByteOutput } from '../core/output.js';
+import type { Stream } from '../core/stream.js';
+
+/** A stream that can move to another position. On a file range, offsets count from the start of the range. */
+export interface Seekable {
+  /** Moves `offset` bytes from the start (the default), the current position or the end. Returns the new position. */
+  seek(offset: number, from?: 'start' | 'current' | 'end'): Promise<number>;
+  /** The length in bytes, with all that has been written. */
+  size(): Promise<number>;
+}
+
+/** What a body adds to be seekable. No `pull` or `push` is under way when it is asked to move. */
+export interface SeekableBody {
+  /** The length. Rejects if the body cannot seek after all, as on a FIFO; that does not break the stream. */
+  size(): Awaitable<number>;
+  moveTo(position: number): void;
+}
+
+/** The step that runs `before`, asks the body for its size, and returns what `finish` makes of that. */
+function withSize(
+  stream: Stream,
+  body: SeekableBody,
+  before: Step<void>,
+  finish: (size: number) => number,
+): Step<number> {
+  let outcome: Step<number> | undefined;
+  const succeed = (size: number): void => void (outcome = () => finish(size));
+  const fail = (error: unknown): void => {
+    outcome = () => {
+      throw asStreamError(error, `Cannot seek in ${stream}`);
+    };
+  };
+  return () => {
+    if (outcome === undefined) {
+      if (before() === WAIT) return WAIT;
+      outcome = () => WAIT;
+      const size = body.size();
+      if (isPromise(size)) void size.then(succeed, fail).then(() => stream.gate.advance());
+      else succeed(size);
+    }
+    return outcome();
+  };
+}
+
+/** Checks the arguments of `seek`, and returns how to get the new position. */
+function aim(offset: number, from: 'start' | 'current' | 'end'): (current: number, size: number) => number {
+  checkInteger('offset', offset, Number.MIN_SAFE_INTEGER);
+  checkChoice('from', from, ['start', 'current', 'end']);
+  return (current, size) => checkInteger('The new position', offset + { start: 0, current, end: size }[from]);
+}
+
+/** An input on a seekable body. */
+export class SeekableInput extends ByteInput implements Seekable {
+  constructor(private readonly body: InputBody<Uint8Array> & SeekableBody) {
+    super(body);
+  }
+
+  seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
+    const window = this.link.stream;
+    const whenIdle: Step<void> = () => {
+      if (window.failure !== undefined) throw window.failure;
+      return window.isPulling() ? WAIT : undefined;
+    };
+    return this.link.call(() => {
+      const target = aim(offset, from);
+      return withSize(window, this.body, whenIdle, (size) => {
+        const position = target(window.position, size);
+        this.body.moveTo(position);
+        window.restart(position);
+        return position;
+      });
+    });
+  }
+
+  size(): Promise<number> {
+    return this.link.call(() => withSize(this.link.stream, this.body, ignore, (size) => size));
+  }
+}
+
+/** An output on a seekable body. */
+export class SeekableOutput extends ByteOutput implements Seekable {
+  constructor(private readonly body: OutputBody<Uint8Array> & SeekableBody) {
+    super(body);
+  }
+
+  seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
+    const outlet = this.link.stream;
+    return this.link.call(() => {
+      const target = aim(offset, from);
+      return withSize(
+        outlet,
+        this.body,
+        outlet.drainStep(() => this.body.flush()),
+        (size) => {
+          const position = target(outlet.position, size);
+          this.body.moveTo(position);
+          return (outlet.sent = position);
+        },
+      );
+    });
+  }
+
+  size(): Promise<number> {
+    const outlet = this.link.stream;
+    return this.link.call(() =>
+      withSize(
+        outlet,
+        this.body,
+        outlet.drainStep(() => this.body.flush()),
+        (size) => size,
+      ),
+    );
+  }
+}

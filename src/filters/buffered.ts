@@ -1,0 +1,116 @@
+import { checkInstance, checkInteger, wrongType } from '../core/arguments.js';
+import { after, isPromise, type Awaitable } from '../core/awaitable.js';
+import { CHUNK_SIZE } from '../core/body.js';
+import { InputFilter, OutputFilter } from '../core/filter.js';
+import type { Input } from '../core/input.js';
+import { makeInput, type InputOf } from '../core/inputs.js';
+import { BYTES, type Chunk, type Kind } from '../core/kind.js';
+import { makeOutput, type Output, type OutputOf } from '../core/output.js';
+import { Pile } from '../core/pile.js';
+
+/** Options of the buffer filters. */
+export interface BufferOptions {
+  /** In elements. Default: the length of `buffer`, or 64 Ki. */
+  size?: number;
+  /** Memory of the caller's that the bytes pass through. Nothing that leaves the filter points into it. */
+  buffer?: Uint8Array;
+}
+
+function sizeOf(kind: Kind<Chunk>, { size, buffer }: BufferOptions): number {
+  if (buffer === undefined) return checkInteger('size', size ?? CHUNK_SIZE, 1);
+  if (kind !== BYTES) throw wrongType('buffer', 'left out on a stream of characters', buffer);
+  checkInstance('buffer', buffer, Uint8Array);
+  return checkInteger('size', size ?? buffer.length, 1, buffer.length);
+}
+
+/** Reads its source `size` elements at a time. It never waits to fill up, so it suits terminals and sockets too. */
+export class BufferedInput<C extends Chunk> extends InputFilter<C> {
+  readonly #size: number;
+  readonly #buffer: Uint8Array | undefined;
+
+  protected constructor(source: Input<C>, options: BufferOptions) {
+    super(source);
+    this.#size = sizeOf(this.kind, options);
+    this.#buffer = options.buffer;
+  }
+
+  /** Reads `source` through the caller's `buffer`, if one is given. */
+  static make<C extends Chunk>(source: Input<C>, options: BufferOptions = {}): InputOf<C> {
+    const body = new BufferedInput(source, options);
+    return makeInput(body.kind, body);
+  }
+
+  /** @internal */
+  override pull(): Awaitable<C | null> {
+    const buffer = this.#buffer;
+    if (buffer === undefined) return this.take(this.#size);
+    return after(this.borrow(this.#size), (chunk) => {
+      if (chunk === null) return null;
+      buffer.set(chunk as Uint8Array);
+      return BYTES.copy(buffer.subarray(0, chunk.length)) as C;
+    });
+  }
+}
+
+/** What `BufferedOutput` holds its elements in. */
+type Store<C extends Chunk> = Pick<Pile<C>, 'size' | 'add' | 'takeAll'>;
+
+class CallersStore implements Store<Uint8Array> {
+  size = 0;
+
+  constructor(private readonly buffer: Uint8Array) {}
+
+  add(chunk: Uint8Array): void {
+    this.buffer.set(chunk, this.size);
+    this.size += chunk.length;
+  }
+
+  takeAll(): Uint8Array {
+    const bytes = BYTES.copy(this.buffer.subarray(0, this.size));
+    this.size = 0;
+    return bytes;
+  }
+}
+
+/** Holds what is written until it has `size` elements, or until `flush()` or `close()`. */
+export class BufferedOutput<C extends Chunk> extends OutputFilter<C> {
+  readonly #size: number;
+  readonly #held: Store<C>;
+
+  protected constructor(sink: Output<C>, options: BufferOptions) {
+    super(sink);
+    this.#size = sizeOf(this.kind, options);
+    this.#held = options.buffer ? (new CallersStore(options.buffer) as Store<Chunk> as Store<C>) : new Pile(this.kind);
+  }
+
+  /** Writes to `sink` in blocks of `size`, held in the caller's `buffer` if one is given. */
+  static make<C extends Chunk>(sink: Output<C>, options: BufferOptions = {}): OutputOf<C> {
+    const body = new BufferedOutput(sink, options);
+    return makeOutput(body.kind, body);
+  }
+
+  /** @internal */
+  override push(chunk: C, from = 0): Awaitable<void> {
+    for (let at = from; at < chunk.length;) {
+      const end = Math.min(chunk.length, at + this.#size - this.#held.size);
+      this.#held.add(this.kind.slice(chunk, at, end));
+      at = end;
+      const giving = this.#held.size === this.#size ? this.#giveHeld() : undefined;
+      if (isPromise(giving)) return giving.then(() => this.push(chunk, end));
+    }
+  }
+
+  /** @internal */
+  override flush(): Awaitable<void> {
+    return after(this.#giveHeld(), () => this.sink.flush());
+  }
+
+  /** @internal */
+  override close(): Awaitable<void> {
+    return after(this.#giveHeld(), () => this.sink.close());
+  }
+
+  #giveHeld(): Awaitable<void> {
+    return this.give(this.#held.takeAll());
+  }
+}

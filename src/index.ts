@@ -1,0 +1,36 @@
+/**
+ * Handles, bodies, sources, sinks, filters, encodings and adapters.
+ *
+ * @module millrace
+ */
+export type { CallOptions, LimitOptions } from './core/arguments.js';
+export type { Awaitable } from './core/awaitable.js';
+export { InputBody, OutputBody } from './core/body.js';
+export { IncompleteError, StreamError, type ErrorCode } from './core/errors.js';
+export { InputFilter, OutputFilter } from './core/filter.js';
+export { Handle } from './core/handle.js';
+export { Input } from './core/input.js';
+export { ByteInput, CharInput, type InputOf } from './core/inputs.js';
+export type { Chunk } from './core/kind.js';
+export type { LineOptions } from './core/lines.js';
+export { ByteOutput, CharOutput, Output, type OutputOf } from './core/output.js';
+
+export { FileSink, type FileSinkOptions } from './ends/file-sink.js';
+export { FileSource, type FileRange } from './ends/file-source.js';
+export type { ForeignOptions } from './ends/foreign.js';
+export { IterableSource } from './ends/iterable.js';
+export { MemorySink, MemorySource, StringSink, StringSource } from './ends/memory.js';
+export { ReadableSource } from './ends/readable-source.js';
+export type { Seekable } from './ends/seekable.js';
+export { WritableSink } from './ends/writable-sink.js';
+
+export { BufferedInput, BufferedOutput, type BufferOptions } from './filters/buffered.js';
+export type { Guard, Locked, LockOptions } from './filters/guard.js';
+export { LockedInput, LockedOutput } from './filters/locked.js';
+
+export type { DecodeOptions } from './text/decoding.js';
+export { DecodingInput, DecodingOutput, Utf16Input } from './text/decoding-filters.js';
+export type { EncodeOptions } from './text/encoding.js';
+export { EncodingInput, EncodingOutput, Utf16Output } from './text/encoding-filters.js';
+
+export { DuplexAdapter, ReadableAdapter, WritableAdapter } from './adapters/node-adapters.js';

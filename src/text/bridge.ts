@@ -1,0 +1,108 @@
+// The two filter bases that carry a conversion between bytes and characters.
+import { after, isPromise, quietly, type Awaitable } from '../core/awaitable.js';
+import type { StreamError } from '../core/errors.js';
+import { InputFilter, OutputFilter } from '../core/filter.js';
+import type { Input } from '../core/input.js';
+import type { Chunk, Kind } from '../core/kind.js';
+import type { Output } from '../core/output.js';
+import { DECODE_SIZE } from './decoder.js';
+
+/** A conversion that goes piece by piece, with the same result however its input is cut. */
+export interface Conversion<From extends Chunk, To extends Chunk> {
+  readonly from: Kind<From>;
+  /** Converts up to `DECODE_SIZE` elements, as far as they are good, and keeps no reference to them. */
+  convert(piece: From, isLast: boolean): To;
+  /** Why the last `convert` stopped short, if it did. `start` is the position in `stream` where the conversion began. */
+  failure(stream: object, start: number): StreamError | undefined;
+  /** What it still holds that is good as it stands, for when the input fails. */
+  salvage?(): To;
+}
+
+/** An input filter that converts what it reads. */
+export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends InputFilter<C, From> {
+  readonly #conversion: Conversion<From, C>;
+  #start: number | undefined = undefined;
+  #failure: { error: unknown } | undefined = undefined;
+  #hasEnded = false;
+
+  protected constructor(source: Input<From>, conversion: Conversion<From, C>, name: string) {
+    super(source);
+    if (this.kind !== conversion.from)
+      throw new TypeError(`${name} reads ${conversion.from.unit}, but ${source} holds ${this.kind.unit}`);
+    this.#conversion = conversion;
+  }
+
+  /** @internal */
+  override pull(): Awaitable<C | null> {
+    if (this.#failure !== undefined) throw this.#failure.error;
+    if (this.#hasEnded) return null;
+    try {
+      const piece = this.borrow(DECODE_SIZE);
+      if (!isPromise(piece)) return this.#convert(piece);
+      return piece.then(
+        (arrived) => this.#convert(arrived),
+        (error: unknown) => this.#salvage(error),
+      );
+    } catch (error) {
+      return this.#salvage(error);
+    }
+  }
+
+  /** @internal What the source has may convert to nothing yet. */
+  override available(): number {
+    return 0;
+  }
+
+  #convert(piece: From | null): C {
+    this.#start ??= this.source.position - (piece?.length ?? 0);
+    this.#hasEnded = piece === null;
+    const result = this.#conversion.convert(piece ?? this.kind.empty, piece === null);
+    const error = this.#conversion.failure(this.source, this.#start);
+    if (error !== undefined) this.#failure = { error };
+    return result;
+  }
+
+  #salvage(error: unknown): C {
+    if (!this.source.isBad() || this.#conversion.salvage === undefined) throw error;
+    this.#failure = { error };
+    return this.#conversion.salvage();
+  }
+}
+
+/** An output filter that converts what it is given. */
+export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends OutputFilter<C, To> {
+  readonly #conversion: Conversion<C, To>;
+
+  protected constructor(sink: Output<To>, conversion: Conversion<C, To>, name: string) {
+    super(sink);
+    if (this.kind.unit === conversion.from.unit)
+      throw new TypeError(`${name} cannot write to ${sink}, which takes ${this.kind.unit}`);
+    this.#conversion = conversion;
+  }
+
+  /** @internal */
+  override push(chunk: C, from = 0): Awaitable<void> {
+    for (let at = from; at < chunk.length; at += DECODE_SIZE) {
+      const end = Math.min(at + DECODE_SIZE, chunk.length);
+      const giving = this.#convert(this.#conversion.from.slice(chunk, at, end), false);
+      if (isPromise(giving)) return giving.then(() => this.push(chunk, end));
+    }
+  }
+
+  /** @internal */
+  override close(): Awaitable<void> {
+    return after(this.#convert(this.#conversion.from.empty, true), () => this.sink.close());
+  }
+
+  #convert(piece: C, isLast: boolean): Awaitable<void> {
+    const result = this.#conversion.convert(piece, isLast);
+    const failure = this.#conversion.failure(this, 0);
+    return failure === undefined ? this.give(result) : this.#failAfter(result, failure);
+  }
+
+  /** The failure will abort the sink, so the good part has to be through by then. */
+  async #failAfter(good: To, failure: StreamError): Promise<never> {
+    await quietly(() => after(this.give(good), () => this.sink.flush()));
+    throw failure;
+  }
+}

@@ -1,0 +1,54 @@
+import { checkChoice } from '../core/arguments.js';
+import { CharInput, type ByteInput } from '../core/inputs.js';
+import { ByteOutput, type CharOutput } from '../core/output.js';
+import { BridgeInput, BridgeOutput } from './bridge.js';
+import { Decoding, type DecodeOptions } from './decoding.js';
+import { detectByteOrder } from './detection.js';
+
+/** The label of UTF-16 in the byte order of an `endian` option. */
+export function utf16Label(endian: 'big' | 'little'): string {
+  return checkChoice('endian', endian, ['big', 'little']) === 'big' ? 'utf-16be' : 'utf-16le';
+}
+
+class DecodedInput extends CharInput {
+  constructor(
+    body: DecodingInput,
+    private readonly decoding: Decoding,
+  ) {
+    super(body);
+  }
+
+  get encoding(): string | undefined {
+    return this.decoding.encoding;
+  }
+}
+
+/** Reads bytes as characters. */
+export class DecodingInput extends BridgeInput<string, Uint8Array> {
+  /** The handle's `encoding` is the canonical name, such as `'utf-16le'`; under `'auto'`, undefined until it is known. */
+  static make(source: ByteInput, options: DecodeOptions = {}): CharInput & { readonly encoding: string | undefined } {
+    const decoding = new Decoding(options);
+    return new DecodedInput(new DecodingInput(source, decoding, 'DecodingInput'), decoding);
+  }
+}
+
+/** Reads UTF-16. */
+export class Utf16Input extends BridgeInput<string, Uint8Array> {
+  /** Byte order: `endian` if given, else the byte order mark, else the zero bytes, else little. */
+  static make(
+    source: ByteInput,
+    options: { endian?: 'big' | 'little'; errors?: 'strict' | 'replace' } = {},
+  ): CharInput {
+    const encoding = options.endian === undefined ? 'auto' : utf16Label(options.endian);
+    const decoding = new Decoding({ encoding, errors: options.errors }, detectByteOrder);
+    return new CharInput(new Utf16Input(source, decoding, 'Utf16Input'));
+  }
+}
+
+/** Takes bytes, and writes them as characters. */
+export class DecodingOutput extends BridgeOutput<Uint8Array, string> {
+  /** Malformed bytes reject a later `write`, `flush` or `close`, after the text before them has been written. */
+  static make(sink: CharOutput, options: DecodeOptions = {}): ByteOutput {
+    return new ByteOutput(new DecodingOutput(sink, new Decoding(options), 'DecodingOutput'));
+  }
+}

@@ -1,0 +1,82 @@
+import { checkChoice } from '../core/arguments.js';
+import { StreamError } from '../core/errors.js';
+import { asBuffer, BYTES } from '../core/kind.js';
+import type { Conversion } from './bridge.js';
+import type { Decoder } from './decoder.js';
+import { DetectingDecoder } from './detecting-decoder.js';
+import { detectByteOrderMark, detectEncoding, type Detect } from './detection.js';
+import { encodingName, isUnicode, makeDecoder } from './labels.js';
+import { LineCounter } from './line-counter.js';
+
+/** Options of the filters that turn bytes into characters. */
+export interface DecodeOptions {
+  /** Default `'auto'`. Any WHATWG label, `'utf-32le'`, `'utf-32be'`, or `'latin1'` (one byte, one character). */
+  encoding?: string;
+  /** Under `'auto'`: what to decode with if the first bytes outside ASCII are not UTF-8. */
+  fallback?: string;
+  /** Default `'strict'`, which fails with ENCODING. `'replace'` gives U+FFFD, as the WHATWG Encoding standard says. */
+  errors?: 'strict' | 'replace';
+  /** Deliver a byte order mark as U+FEFF. By default one is dropped, at the start only. */
+  keepBom?: boolean;
+}
+
+/** The `errors` option, checked. */
+export function isStrict({ errors = 'strict' }: { errors?: 'strict' | 'replace' }): boolean {
+  return checkChoice('errors', errors, ['strict', 'replace']) === 'strict';
+}
+
+function decoderFor(options: DecodeOptions, detect: Detect | undefined): Decoder {
+  const { encoding = 'auto' } = options;
+  const fallback = options.fallback === undefined ? undefined : encodingName('fallback', options.fallback);
+  if (encoding === 'auto') return new DetectingDecoder(detect ?? detectEncoding, isStrict(options), fallback);
+  const name = encodingName('encoding', encoding);
+  if (/^\s*utf-?16\s*$/i.test(encoding)) return new DetectingDecoder(detectByteOrderMark, isStrict(options));
+  return makeDecoder(name, isStrict(options));
+}
+
+/** Bytes to characters: a decoder, the byte order mark, and an error that says where and what to do. */
+export class Decoding implements Conversion<Uint8Array, string> {
+  readonly from = BYTES;
+  readonly #decoder: Decoder;
+  readonly #lines = new LineCounter();
+  readonly #remedy: string;
+  #mayDropBom: boolean;
+
+  /** `detect` replaces the rules of `'auto'`. */
+  constructor(options: DecodeOptions, detect?: Detect) {
+    this.#decoder = decoderFor(options, detect);
+    this.#mayDropBom = options.keepBom !== true;
+    this.#remedy = detect
+      ? "Set the endian option if the byte order is wrong, or errors: 'replace'"
+      : "Name its encoding with the encoding or fallback option, such as 'windows-1252', or set errors: 'replace'";
+  }
+
+  get encoding(): string | undefined {
+    return this.#decoder.encoding;
+  }
+
+  convert(piece: Uint8Array, isLast: boolean): string {
+    const text = this.#decoder.decode(asBuffer(piece), isLast);
+    this.#lines.add(text);
+    if (!this.#mayDropBom || text === '') return text;
+    this.#mayDropBom = false;
+    return text[0] === '\ufeff' && isUnicode(this.encoding) ? text.slice(1) : text;
+  }
+
+  /** Bytes that were waiting for detection are text, unless they are the start of a character. */
+  salvage(): string {
+    const text = this.convert(BYTES.empty, true);
+    return text.endsWith('\ufffd') ? text.slice(0, -1) : text;
+  }
+
+  failure(stream: object, start: number): StreamError | undefined {
+    const { fault } = this.#decoder;
+    if (fault === undefined) return undefined;
+    const position = start + fault.offset;
+    const name = this.encoding?.toUpperCase();
+    const malformed = fault.isCut ? `It ends inside a ${name} character` : `It is not valid ${name}`;
+    const problem = fault.problem ?? `${malformed}. ${this.#remedy}`;
+    const place = `byte ${position}, line ${this.#lines.line}`;
+    return new StreamError('ENCODING', `Cannot decode ${stream} at ${place}. ${problem}`, { position });
+  }
+}

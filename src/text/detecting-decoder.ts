@@ -1,0 +1,109 @@
+import { Buffer, isAscii } from 'node:buffer';
+import { utf8PrefixLength, validUtf8Length } from '../core/utf8.js';
+import { DECODE_SIZE, type Decoder, type Fault } from './decoder.js';
+import { detectEncoding, type Detect } from './detection.js';
+import { makeDecoder } from './labels.js';
+
+/** A NUL this early means UTF-16 or binary data, not UTF-8 text. */
+const NUL_ZONE = 1024;
+/** How many bytes of the first run outside ASCII decide between UTF-8 and the fallback. */
+const SAMPLE = 32;
+const NOTHING = Buffer.alloc(0);
+
+/** Whether the run of bytes outside ASCII at the start of `bytes` is UTF-8; undefined if more are needed to tell. */
+function startsAsUtf8(bytes: Buffer, isLast: boolean): boolean | undefined {
+  const sample = bytes.subarray(0, SAMPLE);
+  const runEnd = sample.findIndex((byte) => byte < 0x80);
+  const run = runEnd < 0 ? sample : sample.subarray(0, runEnd);
+  const valid = validUtf8Length(run);
+  const mayGoOn = runEnd < 0 && (run.length === SAMPLE || !isLast);
+  if (valid < run.length && !(mayGoOn && valid + utf8PrefixLength(run, valid) === run.length)) return false;
+  return mayGoOn && run.length < SAMPLE ? undefined : true;
+}
+
+/** Holds bytes back until it knows their encoding, then hands them to that encoding's decoder. */
+export class DetectingDecoder implements Decoder {
+  encoding: string | undefined = undefined;
+  fault: Fault | undefined = undefined;
+  #decoder: Decoder | undefined = undefined;
+  #held: Buffer = NOTHING;
+  #isUnmarked = false;
+  #fed = 0;
+  /** The bytes that were delivered as ASCII before there was a decoder. */
+  #asciiLength = 0;
+  #hasDeliveredLf = false;
+
+  constructor(
+    private readonly detect: Detect,
+    private readonly isStrict: boolean,
+    private readonly fallback?: string,
+  ) {}
+
+  decode(piece: Buffer, isLast: boolean): string {
+    if (this.#decoder !== undefined && !(this.#isUnmarked && this.#fed < NUL_ZONE)) return this.#pass(piece, isLast);
+    const bytes = Buffer.concat([this.#held, piece]);
+    this.#fed += piece.length;
+    this.#held = NOTHING;
+    if (this.#decoder !== undefined || this.#isUnmarked) return this.#decodeKnown(bytes, isLast);
+
+    const detected = this.detect(bytes, isLast);
+    if (detected === undefined) return this.#hold(bytes);
+    if (detected === 'gzip') this.fault = { offset: 0, problem: 'It is gzip data. Put a GzipInput before the decoder' };
+    else if (detected === 'unmarked') this.#isUnmarked = true;
+    else this.#choose(detected);
+    return this.fault ? '' : this.#decodeKnown(bytes, isLast).slice(Number(this.#hasDeliveredLf));
+  }
+
+  /** A first byte of LF is a line end in every encoding that it may turn out to be, so it need not wait. */
+  #hold(bytes: Buffer): string {
+    this.#held = bytes;
+    if (this.detect !== detectEncoding || bytes[0] !== 0x0a || this.#hasDeliveredLf) return '';
+    this.#hasDeliveredLf = true;
+    return '\n';
+  }
+
+  #choose(encoding: string): void {
+    this.encoding = encoding;
+    this.#decoder = makeDecoder(encoding, this.isStrict);
+  }
+
+  #decodeKnown(bytes: Buffer, isLast: boolean): string {
+    if (!this.#isUnmarked) return this.#pass(bytes, isLast);
+    const start = this.#fed - bytes.length;
+    const nul = bytes.subarray(0, Math.max(0, NUL_ZONE - start)).indexOf(0);
+    if (nul < 0) return this.#decodeUnmarked(bytes, isLast);
+    const text = this.#decodeUnmarked(bytes.subarray(0, nul), true);
+    const problem =
+      'It has a NUL, so it is UTF-16 without a byte order mark, or binary. If it is text, set the encoding option';
+    this.fault ??= { offset: start + nul, problem };
+    return text;
+  }
+
+  #decodeUnmarked(bytes: Buffer, isLast: boolean): string {
+    if (this.#decoder === undefined && this.fallback === undefined) this.#choose('utf-8');
+    if (this.#decoder !== undefined || this.fallback === undefined) return this.#pass(bytes, isLast);
+    const asciiLength = isAscii(bytes) ? bytes.length : bytes.findIndex((byte) => byte >= 0x80);
+    const ascii = bytes.toString('latin1', 0, asciiLength);
+    const rest = bytes.subarray(asciiLength);
+    this.#asciiLength += asciiLength;
+    const isUtf8 = startsAsUtf8(rest, isLast);
+    if (isUtf8 === undefined) {
+      this.#held = rest;
+      return ascii;
+    }
+    this.#choose(isUtf8 ? 'utf-8' : this.fallback);
+    return ascii + this.#pass(rest, isLast);
+  }
+
+  /** What was held back can make `bytes` longer than a decoder takes at once. */
+  #pass(bytes: Buffer, isLast: boolean): string {
+    if (bytes.length > DECODE_SIZE) {
+      const text = this.#pass(bytes.subarray(0, DECODE_SIZE), false);
+      return this.fault ? text : text + this.#pass(bytes.subarray(DECODE_SIZE), isLast);
+    }
+    const text = this.#decoder?.decode(bytes, isLast) ?? '';
+    const fault = this.#decoder?.fault;
+    if (fault !== undefined) this.fault = { ...fault, offset: this.#asciiLength + fault.offset };
+    return text;
+  }
+}
