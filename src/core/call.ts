@@ -4,6 +4,13 @@ import { onAbort } from './abort.js';
 export const WAIT: unique symbol = Symbol('wait');
 export type Wait = typeof WAIT;
 
+const wait = WAIT;
+
+/** `value === WAIT` for hot paths. V8 does not take an export for a constant, and would compare the slow way. */
+export function isWait(value: unknown): value is Wait {
+  return value === wait;
+}
+
 /**
  * One call on a stream, as a function that the gate tries again whenever the stream has news, until it returns a
  * result or throws. No other call runs between its tries, so it may remember how far it got.

@@ -9,7 +9,7 @@ import {
   type LimitOptions,
 } from './arguments.js';
 import { CHUNK_SIZE } from './body.js';
-import { WAIT } from './call.js';
+import { isWait, WAIT } from './call.js';
 import { incomplete, StreamError } from './errors.js';
 import { Handle } from './handle.js';
 import { BYTES, CHARS, type Chunk } from './kind.js';
@@ -151,7 +151,7 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   readLine(options?: LineOptions): Promise<string | null> {
     const { link } = this;
     const line = options === undefined && link.isReady() ? quickLine(link.stream) : WAIT;
-    return line === WAIT ? waitForLine(link, options) : Promise.resolve(line);
+    return isWait(line) ? waitForLine(link, options) : Promise.resolve(line);
   }
 
   /** Between 1 and `max` whole lines, as soon as there is one; null at the end. */

@@ -1,6 +1,6 @@
 import { constants, isUtf8, type Buffer } from 'node:buffer';
 import { checkChoice, DEFAULT_LIMIT, limitOf, type LimitOptions } from './arguments.js';
-import { WAIT, type Step, type Wait } from './call.js';
+import { isWait, WAIT, type Step, type Wait } from './call.js';
 import { StreamError } from './errors.js';
 import { CHARS, type Chunk } from './kind.js';
 import { END, type End, type Reading } from './reading.js';
@@ -21,22 +21,22 @@ const NEWLINES = ['any', 'lf'] as const;
 
 /** The next line, if the head has all of it. Each of LF and CR is searched for once, so a file that lacks one stays linear. */
 function quickTextLine(window: Window<string>, endsAtCr: boolean, limit: number): string | Wait {
-  const { data, offset, end } = window;
-  let lf = window.nextLf;
-  let cr = window.nextCr;
-  if (lf < offset && (lf = data.indexOf('\n', offset)) < 0) lf = window.nextLf = end;
+  const { data, offset, end, lineMarks: marks } = window;
+  let { lf, cr } = marks;
+  if (lf < offset && (lf = data.indexOf('\n', offset)) < 0) lf = marks.lf = end;
   if (cr < offset) {
     cr = data.indexOf('\r', offset);
-    window.nextCr = cr = cr < 0 ? end : cr;
+    marks.cr = cr = cr < 0 ? end : cr;
   }
   let stop = lf;
   let next = lf + 1;
   if (cr < lf) {
-    window.nextLf = lf;
+    marks.lf = lf;
     if (cr === lf - 1 || (!endsAtCr && lf < end && data.charCodeAt(lf - 1) === CR)) stop = lf - 1;
     else if (endsAtCr) next = (stop = cr) + 1;
   }
   if (next > end || stop - offset > limit) return WAIT;
+  if (endsAtCr) marks.addLine(offset, next);
   window.offset = next;
   return data.slice(offset, stop);
 }
@@ -120,7 +120,7 @@ export class LineReading implements Reading<string> {
       if (first === WAIT) return WAIT;
       if (first === END) return null;
       const lines = [first];
-      for (let line; lines.length < max && (line = this.quick()) !== WAIT;) lines.push(line);
+      for (let line; lines.length < max && !isWait((line = this.quick()));) lines.push(line);
       return lines;
     };
   }

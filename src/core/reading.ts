@@ -1,6 +1,6 @@
 import { checkFunction, signalOf, type CallOptions } from './arguments.js';
 import { isPromise, quietly, type Awaitable } from './awaitable.js';
-import { WAIT, type Step, type Wait } from './call.js';
+import { isWait, WAIT, type Step, type Wait } from './call.js';
 import type { Handle } from './handle.js';
 import type { Link } from './link.js';
 
@@ -56,7 +56,7 @@ export async function useUp<T>(handle: Handle, use: () => Awaitable<T>): Promise
 function visitReady<T>(link: Link, reading: Reading<T>, visit: (item: T) => unknown, signal?: AbortSignal): unknown {
   while (link.isReady(signal)) {
     const item = reading.quick();
-    if (item === WAIT) break;
+    if (isWait(item)) break;
     const result = visit(item);
     if (result !== undefined && isPromise(result)) return result;
   }
@@ -105,7 +105,7 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
 
   next(): Promise<IteratorResult<T, undefined>> {
     const value = this.#link.isReady(this.#signal) ? this.#reading.quick() : WAIT;
-    return value === WAIT ? this.#waitForNext() : Promise.resolve({ value, done: false });
+    return isWait(value) ? this.#waitForNext() : Promise.resolve({ value, done: false });
   }
 
   async return(): Promise<IteratorResult<T, undefined>> {

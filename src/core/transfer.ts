@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import type { CallOptions } from './arguments.js';
 import { isPromise, quietly, type Awaitable } from './awaitable.js';
 import { CHUNK_SIZE } from './body.js';
-import { WAIT, type Step, type Wait } from './call.js';
+import { isWait, WAIT, type Step, type Wait } from './call.js';
 import { incomplete, messageOf } from './errors.js';
 import type { Chunk } from './kind.js';
 import type { Link } from './link.js';
@@ -14,7 +14,7 @@ import type { Window } from './window.js';
 import { giveChunk } from './writing.js';
 
 /** What a copy asks for at a time. A file hands its whole read-ahead buffer over when it is asked for this much. */
-export const BULK_SIZE = 512 * 1024;
+export const BULK_SIZE = 1024 * 1024;
 
 /** Between 1 and `max` elements, with no promise where they are at hand; null at the end. May also throw. */
 export function takeChunk<C extends Chunk>(
@@ -24,7 +24,7 @@ export function takeChunk<C extends Chunk>(
   signal?: AbortSignal,
 ): Awaitable<C | null> {
   const chunk = link.isReady(signal) ? link.stream.next(max, want) : WAIT;
-  return chunk === WAIT ? waitForChunk(link, max, want, signal) : chunk;
+  return isWait(chunk) ? waitForChunk(link, max, want, signal) : chunk;
 }
 
 function waitForChunk<C extends Chunk>(

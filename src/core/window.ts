@@ -1,10 +1,11 @@
 import { limitOf } from './arguments.js';
-import { WAIT, type Wait } from './call.js';
+import { isWait, WAIT, type Wait } from './call.js';
 import { CHUNK_SIZE, type InputBody } from './body.js';
 import { StreamError } from './errors.js';
 import { Feed } from './feed.js';
 import type { Queue } from './gate.js';
 import type { Chunk, Kind } from './kind.js';
+import { LineMarks } from './line-marks.js';
 import { Pile } from './pile.js';
 
 /**
@@ -17,9 +18,7 @@ export class Window<C extends Chunk> extends Feed<C> {
   data: C;
   offset = 0;
   end = 0;
-  /** Where the next LF and CR stand in `data` (`end` if nowhere). Stale, and searched again, when below `offset`. */
-  nextLf = -1;
-  nextCr = -1;
+  readonly lineMarks = new LineMarks();
   /** The position of `data[0]`. */
   #base = 0;
   readonly #later: Pile<C>;
@@ -116,7 +115,7 @@ export class Window<C extends Chunk> extends Feed<C> {
   next(max: number, want: number): C | null | Wait {
     if (this.size === 0) {
       const chunk = this.hasEnded ? null : this.pull(want);
-      if (chunk === null || chunk === WAIT) return chunk;
+      if (chunk === null || isWait(chunk)) return chunk;
       if (chunk.length <= max) {
         this.#base += chunk.length;
         return chunk;
@@ -193,7 +192,7 @@ export class Window<C extends Chunk> extends Feed<C> {
     this.data = data;
     this.offset = 0;
     this.end = data.length;
-    this.nextLf = this.nextCr = -1;
+    this.lineMarks.reset();
     this.#base = position;
   }
 }

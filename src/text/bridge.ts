@@ -5,12 +5,13 @@ import { InputFilter, OutputFilter } from '../core/filter.js';
 import type { Input } from '../core/input.js';
 import type { Chunk, Kind } from '../core/kind.js';
 import type { Output } from '../core/output.js';
-import { DECODE_SIZE } from './decoder.js';
 
 /** A conversion that goes piece by piece, with the same result however its input is cut. */
 export interface Conversion<From extends Chunk, To extends Chunk> {
   readonly from: Kind<From>;
-  /** Converts up to `DECODE_SIZE` elements, as far as they are good, and keeps no reference to them. */
+  /** How many elements `convert` takes next. */
+  readonly pieceSize: number;
+  /** Converts up to `pieceSize` elements, as far as they are good, and keeps no reference to them. */
   convert(piece: From, isLast: boolean): To;
   /** Why the last `convert` stopped short, if it did. `start` is the position in `stream` where the conversion began. */
   failure(stream: object, start: number): StreamError | undefined;
@@ -37,7 +38,7 @@ export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends I
     if (this.#failure !== undefined) throw this.#failure.error;
     if (this.#hasEnded) return null;
     try {
-      const piece = this.borrow(DECODE_SIZE);
+      const piece = this.borrow(this.#conversion.pieceSize);
       if (!isPromise(piece)) return this.#convert(piece);
       return piece.then(
         (arrived) => this.#convert(arrived),
@@ -82,10 +83,11 @@ export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends Ou
 
   /** @internal */
   override push(chunk: C, from = 0): Awaitable<void> {
-    for (let at = from; at < chunk.length; at += DECODE_SIZE) {
-      const end = Math.min(at + DECODE_SIZE, chunk.length);
+    for (let at = from; at < chunk.length;) {
+      const end = Math.min(at + this.#conversion.pieceSize, chunk.length);
       const giving = this.#convert(this.#conversion.from.slice(chunk, at, end), false);
       if (isPromise(giving)) return giving.then(() => this.push(chunk, end));
+      at = end;
     }
   }
 

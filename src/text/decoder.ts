@@ -1,7 +1,7 @@
 import type { Buffer } from 'node:buffer';
 
-/** The most bytes that a decoder is given at once. Larger strings live longer, and burden the garbage collector. */
-export const DECODE_SIZE = 32 * 1024;
+/** The most bytes that a decoder is given at once. A string much larger goes to V8's slower space for large objects. */
+export const DECODE_SIZE = 120 * 1024;
 
 /** Where and why decoding stopped. */
 export interface Fault {

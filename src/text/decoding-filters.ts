@@ -1,4 +1,5 @@
 import { checkChoice } from '../core/arguments.js';
+import type { InputBody } from '../core/body.js';
 import { CharInput, type ByteInput } from '../core/inputs.js';
 import { ByteOutput, type CharOutput } from '../core/output.js';
 import { BridgeInput, BridgeOutput } from './bridge.js';
@@ -12,10 +13,11 @@ export function utf16Label(endian: 'big' | 'little'): string {
 
 class DecodedInput extends CharInput {
   constructor(
-    body: DecodingInput,
+    body: InputBody<string>,
     private readonly decoding: Decoding,
   ) {
     super(body);
+    decoding.lines.reader = this.link.stream;
   }
 
   get encoding(): string | undefined {
@@ -41,7 +43,7 @@ export class Utf16Input extends BridgeInput<string, Uint8Array> {
   ): CharInput {
     const encoding = options.endian === undefined ? 'auto' : utf16Label(options.endian);
     const decoding = new Decoding({ encoding, errors: options.errors }, detectByteOrder);
-    return new CharInput(new Utf16Input(source, decoding, 'Utf16Input'));
+    return new DecodedInput(new Utf16Input(source, decoding, 'Utf16Input'), decoding);
   }
 }
 

@@ -2,7 +2,7 @@ import { checkChoice } from '../core/arguments.js';
 import { StreamError } from '../core/errors.js';
 import { asBuffer, BYTES } from '../core/kind.js';
 import type { Conversion } from './bridge.js';
-import type { Decoder } from './decoder.js';
+import { DECODE_SIZE, type Decoder } from './decoder.js';
 import { DetectingDecoder } from './detecting-decoder.js';
 import { detectByteOrderMark, detectEncoding, type Detect } from './detection.js';
 import { encodingName, isUnicode, makeDecoder } from './labels.js';
@@ -37,8 +37,9 @@ function decoderFor(options: DecodeOptions, detect: Detect | undefined): Decoder
 /** Bytes to characters: a decoder, the byte order mark, and an error that says where and what to do. */
 export class Decoding implements Conversion<Uint8Array, string> {
   readonly from = BYTES;
+  pieceSize = DECODE_SIZE / 2;
   readonly #decoder: Decoder;
-  readonly #lines = new LineCounter();
+  readonly lines = new LineCounter();
   readonly #remedy: string;
   #mayDropBom: boolean;
 
@@ -56,11 +57,16 @@ export class Decoding implements Conversion<Uint8Array, string> {
   }
 
   convert(piece: Uint8Array, isLast: boolean): string {
-    const text = this.#decoder.decode(asBuffer(piece), isLast);
-    this.#lines.add(text);
-    if (!this.#mayDropBom || text === '') return text;
-    this.#mayDropBom = false;
-    return text[0] === '\ufeff' && isUnicode(this.encoding) ? text.slice(1) : text;
+    let text = this.#decoder.decode(asBuffer(piece), isLast);
+    // Any other text may take two bytes of memory for each byte read.
+    const isCompact = text.length === piece.length ? this.encoding === 'utf-8' : text.length * 2 <= piece.length + 2;
+    this.pieceSize = isCompact ? DECODE_SIZE : DECODE_SIZE / 2;
+    if (this.#mayDropBom && text !== '') {
+      this.#mayDropBom = false;
+      if (text[0] === '\ufeff' && isUnicode(this.encoding)) text = text.slice(1);
+    }
+    this.lines.add(text);
+    return text;
   }
 
   /** Bytes that were waiting for detection are text, unless they are the start of a character. */
@@ -76,7 +82,7 @@ export class Decoding implements Conversion<Uint8Array, string> {
     const name = this.encoding?.toUpperCase();
     const malformed = fault.isCut ? `It ends inside a ${name} character` : `It is not valid ${name}`;
     const problem = fault.problem ?? `${malformed}. ${this.#remedy}`;
-    const place = `byte ${position}, line ${this.#lines.line}`;
+    const place = `byte ${position}, line ${this.lines.line}`;
     return new StreamError('ENCODING', `Cannot decode ${stream} at ${place}. ${problem}`, { position });
   }
 }

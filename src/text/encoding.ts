@@ -1,5 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { checkChoice } from '../core/arguments.js';
+import { CHUNK_SIZE } from '../core/body.js';
 import { StreamError } from '../core/errors.js';
 import { CHARS } from '../core/kind.js';
 import { PairKeeper } from '../core/surrogates.js';
@@ -23,6 +24,7 @@ export interface EncodeOptions {
 /** Characters to bytes: an encoder, the byte order mark, line endings, and characters that the encoding lacks. */
 export class Encoding implements Conversion<string, Uint8Array> {
   readonly from = CHARS;
+  readonly pieceSize = CHUNK_SIZE;
   readonly #name: string;
   readonly #encoder: Encoder;
   readonly #isStrict: boolean;
