@@ -88,3 +88,8 @@ export function runNode(args, options = {}) {
 export function runModule(source, { flags = [], ...options } = {}) {
   return runNode([...flags, '--input-type=module', '-e', source], options);
 }
+
+/** The options of a fuzz test that is quick by default. `npm run fuzz` scales it up; `FUZZ_SEED` picks other cases. */
+export function fuzzRuns(numRuns) {
+  return { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: numRuns * Number(process.env.FUZZ_SCALE ?? 1) };
+}
