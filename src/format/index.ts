@@ -1,0 +1,7 @@
+/**
+ * Formatted output with Python's format specification, and printable spellings of bytes.
+ *
+ * @module millrace/format
+ */
+export { format, print, println } from './format.js';
+export { mask, unmask } from './mask.js';
