@@ -8,7 +8,7 @@ import ts from 'typescript-eslint';
 /** What each folder of `src/` may import, besides itself. */
 const LAYERS = {
   core: [],
-  ends: ['core'],
+  ends: ['core', 'text'],
   text: ['core'],
   filters: ['core', 'ends'],
   adapters: ['core', 'ends', 'text'],

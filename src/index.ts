@@ -20,13 +20,22 @@ export { FileSource, type FileRange } from './ends/file-source.js';
 export type { ForeignOptions } from './ends/foreign.js';
 export { IterableSource } from './ends/iterable.js';
 export { MemorySink, MemorySource, StringSink, StringSource } from './ends/memory.js';
+export { Pipe } from './ends/pipe.js';
 export { ReadableSource } from './ends/readable-source.js';
 export type { Seekable } from './ends/seekable.js';
 export { WritableSink } from './ends/writable-sink.js';
 
 export { BufferedInput, BufferedOutput, type BufferOptions } from './filters/buffered.js';
+export { ConcatInput } from './filters/concat.js';
 export type { Guard, Locked, LockOptions } from './filters/guard.js';
+export { GzipInput, GzipOutput } from './filters/gzip.js';
+export { LimitedInput } from './filters/limited.js';
 export { LockedInput, LockedOutput } from './filters/locked.js';
+export { TapInput, TapOutput } from './filters/tap.js';
+export { TeeOutput } from './filters/tee.js';
+export { ThrottledInput, ThrottledOutput } from './filters/throttled.js';
+export { TimedInput, TimedOutput } from './filters/timed.js';
+export { TransformInput, TransformOutput } from './filters/transform.js';
 
 export type { DecodeOptions } from './text/decoding.js';
 export { DecodingInput, DecodingOutput, Utf16Input } from './text/decoding-filters.js';

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { PassThrough, Readable, Writable } from 'node:stream';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import * as m from 'millrace';
 import { BYTES, inputContract, outputContract, TEXT } from './support/contract.js';
 import { tempPath } from './support/helpers.js';
@@ -52,6 +53,28 @@ inputContract('DecodingInput with a fallback', (source) => m.DecodingInput.make(
 });
 inputContract('Utf16Input', (source) => m.Utf16Input.make(source), { given: utf16be, ...text });
 inputContract('EncodingInput', (source) => m.EncodingInput.make(source), { given: TEXT });
+inputContract('LimitedInput', (source) => m.LimitedInput.make(source, BYTES.length), {
+  given: Buffer.from(`${TEXT}more`),
+});
+inputContract(
+  'ConcatInput',
+  (source) => m.ConcatInput.make(m.StringSource.make(''), source, m.StringSource.make('!')),
+  {
+    given: TEXT,
+    expected: `${TEXT}!`,
+  },
+);
+inputContract('TapInput', (source) => m.TapInput.make(source, () => {}));
+inputContract('TimedInput', (source) => m.TimedInput.make(source, 60_000));
+inputContract('ThrottledInput', (source) => m.ThrottledInput.make(source, 1e6));
+inputContract('TransformInput', (source) => m.TransformInput.make(source, new PassThrough()));
+inputContract('GzipInput', (source) => m.GzipInput.make(source), { given: gzipSync(BYTES) });
+inputContract('GzipInput of plain bytes', (source) => m.GzipInput.make(source, { ifCompressed: true }));
+inputContract('Pipe', (source) => {
+  const { input, output } = m.Pipe.make({ capacity: 3 });
+  source.pipeTo(output).catch(() => {});
+  return input;
+});
 
 function collecting(sink) {
   return new Writable({
@@ -100,3 +123,18 @@ outputContract('LockedOutput', (sink) => m.LockedOutput.make(sink));
 outputContract('EncodingOutput', (sink) => m.EncodingOutput.make(sink), fromText);
 outputContract('Utf16Output', (sink) => m.Utf16Output.make(sink), { ...fromText, expected: marked });
 outputContract('DecodingOutput', decodingToString, { given: marked, ...toText });
+outputContract('TapOutput', (sink) => m.TapOutput.make(sink, () => {}));
+outputContract('TapOutput that waits', (sink) => m.TapOutput.make(sink, async () => {}));
+outputContract('TeeOutput', (sink) => m.TeeOutput.make(m.MemorySink.make(), sink));
+outputContract('TimedOutput', (sink) => m.TimedOutput.make(sink, 60_000));
+outputContract('ThrottledOutput', (sink) => m.ThrottledOutput.make(sink, 1e6));
+outputContract('TransformOutput', (sink) => m.TransformOutput.make(sink, new PassThrough()));
+outputContract('GzipOutput', (sink) => m.GzipOutput.make(sink), { decode: gunzipSync });
+outputContract(
+  'Pipe',
+  () => {
+    const { input, output } = m.Pipe.make({ capacity: 3 });
+    return Object.assign(output, { all: input.readAll().catch((error) => error) });
+  },
+  { written: (output) => output.all },
+);

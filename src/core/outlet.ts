@@ -15,7 +15,8 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   sent = 0;
   /** A caller has been given the failure, so disposal need not throw it. */
   isFailureKnown = false;
-  readonly #limit: number;
+  /** How many elements it may hold before a writer has to wait. */
+  readonly limit: number;
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
@@ -31,7 +32,7 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   ) {
     super(gate);
     if (typeof body?.push !== 'function') throw wrongType('body', 'an OutputBody', body);
-    this.#limit = body.gatherLimit?.() ?? CHUNK_SIZE;
+    this.limit = body.gatherLimit?.() ?? CHUNK_SIZE;
   }
 
   /** Elements written so far. */
@@ -41,12 +42,12 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
 
   /** Whether the stream is sound, and holds less than it may. */
   hasRoom(): boolean {
-    return this.outbox.size + this.#inFlight < this.#limit && this.failure === undefined;
+    return this.outbox.size + this.#inFlight < this.limit && this.failure === undefined;
   }
 
   /** Call this after adding to the outbox. It sees that the contents get to the body, and returns `hasRoom()`. */
   commit(): boolean {
-    if (this.outbox.size >= this.#limit) this.dispatch();
+    if (this.outbox.size >= this.limit) this.dispatch();
     else if (this.#timer === undefined && !this.#isBusy && this.outbox.size > 0) this.#dispatchSoon();
     return this.hasRoom();
   }

@@ -6,6 +6,7 @@ import { incomplete } from '../core/errors.js';
 import { ByteInput } from '../core/inputs.js';
 import { BYTES } from '../core/kind.js';
 import { Pile } from '../core/pile.js';
+import { Wakeup } from '../core/wakeup.js';
 import { beingWritten, ChunkConverter, listen, type ForeignOptions } from './foreign.js';
 
 /** An old-style stream has the events, and perhaps any of the rest. */
@@ -25,7 +26,7 @@ export class ReadableSource extends InputBody<Uint8Array> {
   #delivered = 0;
   /** Set while an old-style stream may be paused; some start that way. */
   #needsResume = true;
-  #wake: () => void = ignore;
+  readonly #news = new Wakeup();
 
   protected constructor(stream: AnyReadable, { leaveOpen = false }: ForeignOptions) {
     super();
@@ -41,7 +42,7 @@ export class ReadableSource extends InputBody<Uint8Array> {
       end: () => this.#settle('ended'),
       close: () => this.#settle('cut'),
       error: (error) => this.#settle({ error }),
-      ...(this.#isModern ? { readable: () => this.#wake() } : { data: (chunk) => this.#keep(chunk) }),
+      ...(this.#isModern ? { readable: this.#news.notify } : { data: (chunk) => this.#keep(chunk) }),
     });
   }
 
@@ -67,7 +68,7 @@ export class ReadableSource extends InputBody<Uint8Array> {
     }
     const fate = this.#fate;
     if (fate === 'ended') return this.#converter.end();
-    if (fate === undefined) return new Promise((resolve) => (this.#wake = () => resolve(BYTES.empty)));
+    if (fate === undefined) return this.#news.wait(BYTES.empty);
     if (fate !== 'cut') throw fate.error;
     const position = this.#delivered;
     throw incomplete(`The Node stream was closed after ${position} bytes, before its end`, position, { position });
@@ -92,7 +93,7 @@ export class ReadableSource extends InputBody<Uint8Array> {
   override close(): void {
     const stream = this.#stream;
     this.#stopListening();
-    this.#wake();
+    this.#news.notify();
     if (this.#leavesOpen) {
       if (!this.#isModern && this.#needsResume) stream.resume?.();
       return;
@@ -138,11 +139,11 @@ export class ReadableSource extends InputBody<Uint8Array> {
       this.#needsResume = true;
       this.#stream.pause?.();
     }
-    this.#wake();
+    this.#news.notify();
   }
 
   #settle(fate: 'ended' | 'cut' | { error: unknown }): void {
     this.#fate ??= fate;
-    this.#wake();
+    this.#news.notify();
   }
 }

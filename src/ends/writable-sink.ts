@@ -4,6 +4,7 @@ import { after, ignore, type Awaitable } from '../core/awaitable.js';
 import { OutputBody } from '../core/body.js';
 import { incomplete } from '../core/errors.js';
 import { ByteOutput } from '../core/output.js';
+import { Wakeup } from '../core/wakeup.js';
 import { beingWritten, listen, type ForeignOptions } from './foreign.js';
 
 /** An old-style stream has `write` and the events, and perhaps any of the rest. */
@@ -30,7 +31,7 @@ export class WritableSink extends OutputBody<Uint8Array> {
   #isFull = false;
   #isFinished = false;
   #isLeaving = false;
-  #wake: () => void = ignore;
+  readonly #news = new Wakeup();
 
   protected constructor(stream: AnyWritable, { leaveOpen = false }: ForeignOptions) {
     super();
@@ -48,11 +49,11 @@ export class WritableSink extends OutputBody<Uint8Array> {
       close: () => this.#noteClose(),
       drain: () => {
         this.#isFull = false;
-        this.#wake();
+        this.#news.notify();
       },
       finish: () => {
         this.#isFinished = true;
-        this.#wake();
+        this.#news.notify();
       },
     });
   }
@@ -117,7 +118,7 @@ export class WritableSink extends OutputBody<Uint8Array> {
       else this.#confirmedBytes += length;
       // A stream that someone else has ended emits no 'drain'.
       if (this.#unconfirmed === 0) this.#isFull = false;
-      this.#wake();
+      this.#news.notify();
       if (this.#isLeaving && this.#leavesOpen && this.#failure !== undefined) this.#leaveWhenQuiet();
     };
   }
@@ -125,7 +126,7 @@ export class WritableSink extends OutputBody<Uint8Array> {
   #until(isDone: () => boolean): Awaitable<void> {
     if (this.#failure !== undefined) throw this.#failure.error;
     if (isDone()) return;
-    return new Promise<void>((resolve) => (this.#wake = resolve)).then(() => this.#until(isDone));
+    return this.#news.wait().then(() => this.#until(isDone));
   }
 
   /** An old-style stream that has been ended closes in place of finishing. */
@@ -136,7 +137,7 @@ export class WritableSink extends OutputBody<Uint8Array> {
 
   #fail(error: unknown): void {
     this.#failure ??= { error };
-    this.#wake();
+    this.#news.notify();
   }
 
   /** A write that fails emits 'error' after its callback, and that must not go uncaught. */

@@ -1,12 +1,14 @@
 import { checkInstance, checkInteger, wrongType } from '../core/arguments.js';
-import { after, isPromise, type Awaitable } from '../core/awaitable.js';
+import { after, type Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
-import { InputFilter, OutputFilter } from '../core/filter.js';
+import { OutputFilter } from '../core/filter.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import { BYTES, type Chunk, type Kind } from '../core/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
+import { inPieces } from '../core/pieces.js';
 import { Pile } from '../core/pile.js';
+import { UnchangedInput } from './unchanged.js';
 
 /** Options of the buffer filters. */
 export interface BufferOptions {
@@ -24,7 +26,7 @@ function sizeOf(kind: Kind<Chunk>, { size, buffer }: BufferOptions): number {
 }
 
 /** Reads its source `size` elements at a time. It never waits to fill up, so it suits terminals and sockets too. */
-export class BufferedInput<C extends Chunk> extends InputFilter<C> {
+export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
   readonly #size: number;
   readonly #buffer: Uint8Array | undefined;
 
@@ -90,14 +92,12 @@ export class BufferedOutput<C extends Chunk> extends OutputFilter<C> {
   }
 
   /** @internal */
-  override push(chunk: C, from = 0): Awaitable<void> {
-    for (let at = from; at < chunk.length;) {
-      const end = Math.min(chunk.length, at + this.#size - this.#held.size);
-      this.#held.add(this.kind.slice(chunk, at, end));
-      at = end;
-      const giving = this.#held.size === this.#size ? this.#giveHeld() : undefined;
-      if (isPromise(giving)) return giving.then(() => this.push(chunk, end));
-    }
+  override push(chunk: C): Awaitable<void> {
+    const room = (): number => this.#size - this.#held.size;
+    return inPieces(this.kind, chunk, room, (piece) => {
+      this.#held.add(piece);
+      if (room() === 0) return this.#giveHeld();
+    });
   }
 
   /** @internal */

@@ -5,6 +5,7 @@ import { InputFilter, OutputFilter } from '../core/filter.js';
 import type { Input } from '../core/input.js';
 import type { Chunk, Kind } from '../core/kind.js';
 import type { Output } from '../core/output.js';
+import { inPieces } from '../core/pieces.js';
 
 /** A conversion that goes piece by piece, with the same result however its input is cut. */
 export interface Conversion<From extends Chunk, To extends Chunk> {
@@ -82,13 +83,10 @@ export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends Ou
   }
 
   /** @internal */
-  override push(chunk: C, from = 0): Awaitable<void> {
-    for (let at = from; at < chunk.length;) {
-      const end = Math.min(at + this.#conversion.pieceSize, chunk.length);
-      const giving = this.#convert(this.#conversion.from.slice(chunk, at, end), false);
-      if (isPromise(giving)) return giving.then(() => this.push(chunk, end));
-      at = end;
-    }
+  override push(chunk: C): Awaitable<void> {
+    const conversion = this.#conversion;
+    const size = (): number => conversion.pieceSize;
+    return inPieces(conversion.from, chunk, size, (piece) => this.#convert(piece, false));
   }
 
   /** @internal */

@@ -1,0 +1,92 @@
+import { checkTimeout } from '../core/arguments.js';
+import { isPromise, type Awaitable } from '../core/awaitable.js';
+import { Call } from '../core/call.js';
+import { StreamError } from '../core/errors.js';
+import { OutputFilter } from '../core/filter.js';
+import type { Input } from '../core/input.js';
+import { makeInput, type InputOf } from '../core/inputs.js';
+import type { Chunk } from '../core/kind.js';
+import { makeOutput, type Output, type OutputOf } from '../core/output.js';
+import { inPieces } from '../core/pieces.js';
+import { UnchangedInput } from './unchanged.js';
+
+/** Fails a read with TIMEOUT when the source makes no progress. Nothing is consumed, and the stream stays usable. */
+export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
+  readonly #timeout: number;
+
+  protected constructor(source: Input<C>, timeout: number) {
+    super(source);
+    this.#timeout = checkTimeout('timeout', timeout);
+  }
+
+  /** `timeout` is in milliseconds, and starts again with every chunk that arrives. */
+  static make<C extends Chunk>(source: Input<C>, timeout: number): InputOf<C> {
+    const body = new TimedInput(source, timeout);
+    return makeInput(body.kind, body);
+  }
+
+  /** @internal */
+  override pull(want: number): Awaitable<C | null> {
+    const { link } = this.source as Input<Chunk> as Input<C>;
+    const result = link.start(() => link.stream.next(want, want));
+    if (!(result instanceof Call)) return result;
+    if (this.#timeout !== Infinity) {
+      const timer = setTimeout(() => result.fail(this.#expired()), this.#timeout);
+      result.whenSettled(() => clearTimeout(timer));
+    }
+    return result.promise;
+  }
+
+  #expired(): StreamError {
+    const { position } = this.source;
+    const message = `${this.source} delivered nothing for ${this.#timeout} ms, at offset ${position}`;
+    return new StreamError('TIMEOUT', message, { position });
+  }
+}
+
+/** Fails with TIMEOUT when the sink makes no progress. Nobody can tell how much arrived, so the stream is then broken. */
+export class TimedOutput<C extends Chunk> extends OutputFilter<C> {
+  readonly #timeout: number;
+
+  protected constructor(sink: Output<C>, timeout: number) {
+    super(sink);
+    this.#timeout = checkTimeout('timeout', timeout);
+  }
+
+  /** `timeout` is in milliseconds. It holds for each piece of up to 64 Ki elements, for a flush, and for closing. */
+  static make<C extends Chunk>(sink: Output<C>, timeout: number): OutputOf<C> {
+    const body = new TimedOutput(sink, timeout);
+    return makeOutput(body.kind, body);
+  }
+
+  /** @internal */
+  override push(chunk: C): Awaitable<void> {
+    const size = this.sink.link.stream.limit;
+    return inPieces(
+      this.kind,
+      chunk,
+      () => size,
+      (piece) => this.#inTime(this.give(piece)),
+    );
+  }
+
+  /** @internal */
+  override flush(): Awaitable<void> {
+    return this.#inTime(this.sink.flush());
+  }
+
+  /** @internal */
+  override close(): Awaitable<void> {
+    return this.#inTime(this.sink.close());
+  }
+
+  #inTime(outcome: Awaitable<void>): Awaitable<void> {
+    if (!isPromise(outcome) || this.#timeout === Infinity) return outcome;
+    return new Promise((resolve, reject) => {
+      const expire = (): void =>
+        reject(new StreamError('TIMEOUT', `${this.sink} took nothing for ${this.#timeout} ms`));
+      const timer = setTimeout(expire, this.#timeout);
+      outcome.finally(() => clearTimeout(timer)).then(resolve, reject);
+    });
+  }
+}
