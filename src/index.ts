@@ -23,6 +23,7 @@ export { MemorySink, MemorySource, StringSink, StringSource } from './ends/memor
 export { Pipe } from './ends/pipe.js';
 export { ReadableSource } from './ends/readable-source.js';
 export type { Seekable } from './ends/seekable.js';
+export { WebSink, WebSource } from './ends/web.js';
 export { WritableSink } from './ends/writable-sink.js';
 
 export { BufferedInput, BufferedOutput, type BufferOptions } from './filters/buffered.js';
@@ -43,3 +44,4 @@ export type { EncodeOptions } from './text/encoding.js';
 export { EncodingInput, EncodingOutput, Utf16Output } from './text/encoding-filters.js';
 
 export { DuplexAdapter, ReadableAdapter, WritableAdapter } from './adapters/node-adapters.js';
+export { WebReadableAdapter, WebWritableAdapter } from './adapters/web-adapters.js';

@@ -3,6 +3,7 @@ import { checkChoice } from '../core/arguments.js';
 import { DONE, ignore, quietly } from '../core/awaitable.js';
 import { OutputBody } from '../core/body.js';
 import type { ByteOutput } from '../core/output.js';
+import { Draft } from './draft.js';
 import { codeOf, OpenFile, pathOf, retry } from './open-file.js';
 import { SeekableOutput, type Seekable } from './seekable.js';
 
@@ -10,6 +11,11 @@ import { SeekableOutput, type Seekable } from './seekable.js';
 export interface FileSinkOptions {
   /** Default `'replace'`. `'create'` refuses an existing file; `'update'` refuses a missing one, and keeps the contents. */
   mode?: 'replace' | 'append' | 'create' | 'update';
+  /**
+   * Nothing appears at the path, and an old file stays whole, until `close()` succeeds; disposal without it aborts.
+   * The old file's permissions are kept, and a symbolic link is followed.
+   */
+  atomic?: boolean;
 }
 
 type Mode = NonNullable<FileSinkOptions['mode']>;
@@ -26,16 +32,18 @@ const FLAGS: Record<Mode, number> = {
 export class FileSink extends OutputBody<Uint8Array> {
   readonly #path: string;
   readonly #mode: Mode;
+  readonly #draft: Draft | undefined;
   #position = 0;
   #opening: Promise<OpenFile> | undefined = undefined;
   /** The last write. `push` does not wait for it, so the next chunk is prepared meanwhile. */
   #writing = DONE;
   #isAborted = false;
 
-  protected constructor(path: string | URL, { mode = 'replace' }: FileSinkOptions) {
+  protected constructor(path: string | URL, { mode = 'replace', atomic = false }: FileSinkOptions) {
     super();
     this.#path = pathOf(path);
     this.#mode = checkChoice('mode', mode, Object.keys(FLAGS) as Mode[]);
+    this.#draft = atomic ? new Draft(this.#path, FLAGS[this.#mode]) : undefined;
   }
 
   /** The file is opened on first use; closing an unused sink still creates it. */
@@ -69,13 +77,22 @@ export class FileSink extends OutputBody<Uint8Array> {
 
   /** @internal */
   override async close(): Promise<void> {
-    await (await this.#whenIdle()).close();
+    const file = await this.#whenIdle();
+    if (this.#draft !== undefined) await file.sync();
+    await file.close();
+    if (!this.#isAborted) await this.#draft?.commit();
   }
 
   /** @internal */
   override async abort(): Promise<void> {
     this.#isAborted = true;
     await quietly(async () => (await this.#opening)?.close());
+    await this.#draft?.discard();
+  }
+
+  /** @internal */
+  override isTransactional(): boolean {
+    return this.#draft !== undefined;
   }
 
   /** @internal */
@@ -84,7 +101,7 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   async #whenIdle(): Promise<OpenFile> {
-    const file = await (this.#opening ??= this.#open());
+    const file = await (this.#opening ??= this.#draft?.open() ?? this.#open());
     await this.#writing;
     return file;
   }

@@ -4,10 +4,12 @@ import { after, quietly, type Awaitable } from '../core/awaitable.js';
 import { InputBody } from '../core/body.js';
 import type { ByteInput } from '../core/inputs.js';
 import { BYTES } from '../core/kind.js';
+import { useUp } from '../core/reading.js';
 import { OpenFile, pathOf } from './open-file.js';
 import { ReadAhead } from './read-ahead.js';
 import { ReadableSource } from './readable-source.js';
 import { SeekableInput, type Seekable } from './seekable.js';
+import { splitAtLines } from './split.js';
 
 /** A part of a file, in bytes. */
 export interface FileRange {
@@ -38,6 +40,16 @@ export class FileSource extends InputBody<Uint8Array> {
   /** The file is opened on first use. Positions, `seek` and `size` count within `range`. */
   static make(path: string | URL, range: FileRange = {}): ByteInput & Seekable {
     return new SeekableInput(new FileSource(path, range));
+  }
+
+  /**
+   * At most `parts` ranges of about equal size that cover the file, each beginning at its start or after an LF; none
+   * for an empty file. Gzip, UTF-16 and UTF-32 files are refused with FORMAT.
+   */
+  static async split(path: string | URL, parts: number): Promise<Required<FileRange>[]> {
+    checkInteger('parts', parts, 1);
+    const file = FileSource.make(path);
+    return useUp(file, () => splitAtLines(file, parts));
   }
 
   /** See {@link InputBody.pull}. */
