@@ -16,6 +16,10 @@ export class Pile<C extends Chunk> {
     this.#kind = kind;
   }
 
+  get chunks(): readonly C[] {
+    return this.#chunks;
+  }
+
   /** The chunk that was added last. */
   get last(): C {
     return this.#chunks.at(-1) ?? this.#kind.empty;

@@ -4,7 +4,8 @@ import { CHUNK_SIZE, type InputBody } from './body.js';
 import { StreamError } from './errors.js';
 import { Feed } from './feed.js';
 import type { Queue } from './gate.js';
-import type { Chunk, Kind } from './kind.js';
+import { CHARS, type Chunk, type Kind } from './kind.js';
+import { LineCounter } from './line-counter.js';
 import { LineMarks } from './line-marks.js';
 import { Pile } from './pile.js';
 
@@ -22,16 +23,32 @@ export class Window<C extends Chunk> extends Feed<C> {
   /** The position of `data[0]`. */
   #base = 0;
   readonly #later: Pile<C>;
+  /** Has seen all characters before `data[#counted]`. */
+  #lines: LineCounter | undefined;
+  #counted = 0;
 
   constructor(kind: Kind<C>, body: InputBody<C>, gate?: Queue) {
     super(kind, body, gate);
     this.data = kind.empty;
     this.#later = new Pile(kind);
+    this.#lines = (kind as Kind<Chunk>) === CHARS ? new LineCounter() : undefined;
   }
 
   /** Elements consumed so far. */
   get position(): number {
     return this.#base + this.offset;
+  }
+
+  /** The number of the line at `position`, from 1. Undefined on bytes, and once the window has been restarted. */
+  get line(): number | undefined {
+    this.#countLines();
+    return this.#lines?.line;
+  }
+
+  /** The number of the line that would be reached after the whole window, and then `text`. */
+  lineAfter(text: string): number | undefined {
+    this.#countLines();
+    return this.#lines?.lineAfter([this.#head(), ...this.#later.chunks, text] as string[]);
   }
 
   /** Elements in the window. */
@@ -116,10 +133,7 @@ export class Window<C extends Chunk> extends Feed<C> {
     if (this.size === 0) {
       const chunk = this.hasEnded ? null : this.pull(want);
       if (chunk === null || isWait(chunk)) return chunk;
-      if (chunk.length <= max) {
-        this.#base += chunk.length;
-        return chunk;
-      }
+      if (chunk.length <= max) return this.#bypass(chunk);
       this.receive(chunk);
     }
     return this.#takeFromHead(max);
@@ -128,18 +142,19 @@ export class Window<C extends Chunk> extends Feed<C> {
   /** Consumes elements that the body lends, if it does and they are next. They last until the next call on the stream. */
   borrow(max: number): C | undefined {
     const chunk = this.size === 0 && this.isIdle() ? this.body.lend?.(max) : undefined;
-    if (chunk !== undefined) this.#base += chunk.length;
-    return chunk;
+    return chunk === undefined ? undefined : this.#bypass(chunk);
   }
 
   /** Puts `chunk` in front of the window. */
   unread(chunk: C): void {
     if (this.offset < this.end) this.#later.addFirst(this.#head());
     this.#setHead(chunk, this.position - chunk.length);
+    this.#lines?.remove(chunk as string);
   }
 
   /** Forgets the window and the end, since the body now stands at `position`. */
   restart(position: number): void {
+    this.#lines = undefined;
     this.#later.clear();
     this.#setHead(this.kind.empty, position);
     this.hasEnded = false;
@@ -173,6 +188,22 @@ export class Window<C extends Chunk> extends Feed<C> {
     return this.position + this.size;
   }
 
+  /** Accounts for a chunk that is consumed without entering the window. */
+  #bypass(chunk: C): C {
+    if (this.#lines !== undefined) {
+      this.#countLines();
+      this.#lines.add(chunk as string);
+    }
+    this.#base += chunk.length;
+    return chunk;
+  }
+
+  #countLines(): void {
+    if (this.#counted >= this.offset) return;
+    this.#lines?.addRange(this.data as string, this.#counted, this.offset, this.lineMarks);
+    this.#counted = this.offset;
+  }
+
   #head(): C {
     return this.kind.slice(this.data, this.offset, this.end);
   }
@@ -189,8 +220,9 @@ export class Window<C extends Chunk> extends Feed<C> {
   }
 
   #setHead(data: C, position: number): void {
+    this.#countLines();
     this.data = data;
-    this.offset = 0;
+    this.offset = this.#counted = 0;
     this.end = data.length;
     this.lineMarks.reset();
     this.#base = position;

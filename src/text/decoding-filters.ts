@@ -17,7 +17,7 @@ class DecodedInput extends CharInput {
     private readonly decoding: Decoding,
   ) {
     super(body);
-    decoding.lines.reader = this.link.stream;
+    decoding.reader = this.link.stream;
   }
 
   get encoding(): string | undefined {

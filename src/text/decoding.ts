@@ -1,12 +1,13 @@
 import { checkChoice } from '../core/arguments.js';
 import { StreamError } from '../core/errors.js';
 import { asBuffer, BYTES } from '../core/kind.js';
+import { LineCounter } from '../core/line-counter.js';
+import type { Window } from '../core/window.js';
 import type { Conversion } from './bridge.js';
 import { DECODE_SIZE, type Decoder } from './decoder.js';
 import { DetectingDecoder } from './detecting-decoder.js';
 import { detectByteOrderMark, detectEncoding, type Detect } from './detection.js';
 import { encodingName, isUnicode, makeDecoder } from './labels.js';
-import { LineCounter } from './line-counter.js';
 
 /** Options of the filters that turn bytes into characters. */
 export interface DecodeOptions {
@@ -38,8 +39,12 @@ function decoderFor(options: DecodeOptions, detect: Detect | undefined): Decoder
 export class Decoding implements Conversion<Uint8Array, string> {
   readonly from = BYTES;
   pieceSize = DECODE_SIZE / 2;
+  /** The window that the text goes to, if any. It counts lines already. */
+  reader: Window<string> | undefined = undefined;
   readonly #decoder: Decoder;
-  readonly lines = new LineCounter();
+  readonly #lines = new LineCounter();
+  /** The line at which the decoder stopped. */
+  #faultLine: number | undefined = undefined;
   readonly #remedy: string;
   #mayDropBom: boolean;
 
@@ -65,7 +70,8 @@ export class Decoding implements Conversion<Uint8Array, string> {
       this.#mayDropBom = false;
       if (text[0] === '\ufeff' && isUnicode(this.encoding)) text = text.slice(1);
     }
-    this.lines.add(text);
+    if (this.reader === undefined) this.#lines.add(text);
+    if (this.#decoder.fault !== undefined) this.#faultLine = this.reader?.lineAfter(text) ?? this.#lines.line;
     return text;
   }
 
@@ -82,7 +88,7 @@ export class Decoding implements Conversion<Uint8Array, string> {
     const name = this.encoding?.toUpperCase();
     const malformed = fault.isCut ? `It ends inside a ${name} character` : `It is not valid ${name}`;
     const problem = fault.problem ?? `${malformed}. ${this.#remedy}`;
-    const place = `byte ${position}, line ${this.lines.line}`;
+    const place = `byte ${position}, line ${this.#faultLine}`;
     return new StreamError('ENCODING', `Cannot decode ${stream} at ${place}. ${problem}`, { position });
   }
 }
