@@ -1,0 +1,76 @@
+import { lookup } from 'node:dns/promises';
+import { isIP, isIPv6 } from 'node:net';
+import { wrongType, type CallOptions } from '../core/arguments.js';
+import { WAIT } from '../core/call.js';
+import { Handle } from '../core/handle.js';
+import { BYTES } from '../core/kind.js';
+import { Link } from '../core/link.js';
+import { checkInetAddress, showAddress, type InetAddress } from './address.js';
+import { attempt, socketError } from './attempt.js';
+import { Mailbox } from './mailbox.js';
+
+function checkGroups(groups: string[]): string[] {
+  if (!Array.isArray(groups)) throw wrongType('groups', 'an array', groups);
+  for (const group of groups) {
+    const isMulticast = isIP(group) !== 0 && /^(22[4-9]\.|23\d\.|ff[\da-f]{2}:)/i.test(group);
+    if (!isMulticast) throw wrongType('Each group', 'a multicast address', group);
+  }
+  return [...new Set(groups)];
+}
+
+/** A handle to a UDP socket. Up to 4,096 datagrams or 4 MiB wait for `recv`; past that, new ones are dropped. */
+export class DatagramSocket extends Handle {
+  /** @internal */
+  declare readonly link: Link<Mailbox>;
+  /** Where it is bound, with the port that the system chose. */
+  readonly address: Required<InetAddress>;
+
+  private constructor(mailbox: Mailbox) {
+    super(new Link(mailbox));
+    this.address = mailbox.address;
+  }
+
+  /** Binds to `address`: by default a free port on loopback, from which only this machine can be reached. */
+  static async make(
+    address: InetAddress = { port: 0 },
+    options: {
+      /** Allows sending to a broadcast address. */
+      broadcast?: boolean;
+      /** Multicast groups to join, on the interface that has the socket's address. */
+      groups?: string[];
+    } = {},
+  ): Promise<DatagramSocket> {
+    const at = checkInetAddress(address, 0);
+    const groups = checkGroups(options.groups ?? []);
+    return attempt(`bind to ${showAddress(at)}`, {}, async () => {
+      const mailbox = new Mailbox({ host: (await lookup(at.host)).address, port: at.port });
+      try {
+        await mailbox.open(Boolean(options.broadcast), groups);
+      } catch (error) {
+        await mailbox.close();
+        throw error;
+      }
+      return new DatagramSocket(mailbox);
+    });
+  }
+
+  /** Sends one datagram, and resolves when the system has taken it. Text is UTF-8. A failure leaves the socket usable. */
+  async send(data: Uint8Array | string, to: InetAddress): Promise<void> {
+    const { link } = this;
+    const bytes = BYTES.from('data', data);
+    const target = checkInetAddress(to, 1, isIPv6(this.address.host) ? '::1' : undefined);
+    if (!link.lease.isOpen()) throw link.closedError();
+    try {
+      await link.stream.send(bytes, target);
+    } catch (error) {
+      link.stream.hasFailedCall = true;
+      throw socketError(`send ${bytes.length} bytes to ${showAddress(target)}`, error);
+    }
+  }
+
+  /** The next datagram, whole, and its sender. A call that is cancelled takes none. */
+  recv(options?: CallOptions): Promise<{ data: Uint8Array; from: Required<InetAddress> }> {
+    const { link } = this;
+    return link.call(() => () => link.stream.take() ?? WAIT, options);
+  }
+}

@@ -1,0 +1,41 @@
+import { checkInstance } from '../core/arguments.js';
+import { BufferedInput, BufferedOutput } from '../filters/buffered.js';
+import { TimedInput, TimedOutput } from '../filters/timed.js';
+import { Portal } from './portal.js';
+
+/** Puts a time limit on both directions of a portal. */
+export class TimedPortal {
+  private constructor() {}
+
+  /**
+   * TIMEOUT when a call makes no progress for `timeout` ms. After a read has timed out the portal is still usable;
+   * a write that times out breaks the connection.
+   */
+  static make(portal: Portal, timeout: number): Portal {
+    checkInstance('portal', portal, Portal);
+    return portal.withLayer({
+      label: 'Timed',
+      wrap: ({ input, output }) => ({
+        input: TimedInput.make(input, timeout),
+        output: TimedOutput.make(output, timeout),
+      }),
+    });
+  }
+}
+
+/** Buffers both directions of a portal. */
+export class BufferedPortal {
+  private constructor() {}
+
+  /** Holds what is sent until it has `size` bytes, or until `output.flush()` or `close()`. Default 64 Ki. */
+  static make(portal: Portal, { size }: { size?: number } = {}): Portal {
+    checkInstance('portal', portal, Portal);
+    return portal.withLayer({
+      label: 'Buffered',
+      wrap: ({ input, output }) => ({
+        input: BufferedInput.make(input, { size }),
+        output: BufferedOutput.make(output, { size }),
+      }),
+    });
+  }
+}

@@ -1,0 +1,105 @@
+import { Buffer } from 'node:buffer';
+import { readSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import type { Awaitable } from '../core/awaitable.js';
+import { CHUNK_SIZE, InputBody } from '../core/body.js';
+import { BYTES } from '../core/kind.js';
+import { Pile } from '../core/pile.js';
+import { Wakeup } from '../core/wakeup.js';
+import { ChunkConverter, listen } from '../ends/foreign.js';
+import type { SocketOwner } from './channel.js';
+
+const PROBE = Buffer.alloc(1);
+
+/**
+ * The reset behind an `'end'`, if there is one. When data and a reset arrive together, Node 20 delivers the data and
+ * then reports an end without reading again, so the error is still waiting on the descriptor.
+ */
+function hiddenReset(socket: Socket): Error | undefined {
+  const fd = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+  try {
+    if (fd >= 0) readSync(fd, PROBE);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ECONNRESET') return error as Error;
+  }
+  return undefined;
+}
+
+/** The receiving side of a socket. Once closed it discards what arrives, so that the peer can get on to its reads. */
+export class SocketSource extends InputBody<Uint8Array> {
+  readonly #socket: Socket;
+  readonly #owner: SocketOwner;
+  readonly #converter = new ChunkConverter();
+  readonly #held = new Pile(BYTES);
+  readonly #news = new Wakeup();
+  readonly #stopListening: () => void;
+  /** How the input ended. The first word counts. */
+  #fate: 'ended' | 'closed' | { error: unknown } | undefined;
+
+  constructor(socket: Socket, owner: SocketOwner) {
+    super();
+    this.#socket = socket;
+    this.#owner = owner;
+    this.#fate = socket.readableEnded ? 'ended' : undefined;
+    this.#stopListening = listen(socket, {
+      data: (chunk) => this.#receive(chunk),
+      end: () => {
+        const reset = hiddenReset(socket);
+        if (reset === undefined) this.#settle('ended');
+        else socket.destroy(reset);
+      },
+    });
+    socket.resume();
+  }
+
+  pull(): Awaitable<Uint8Array | null> {
+    if (this.#held.size > 0) return this.#held.shift();
+    if (typeof this.#fate === 'object') throw this.#fate.error;
+    if (this.#fate !== undefined) return null;
+    if (this.#socket.isPaused()) this.#socket.resume();
+    return this.#news.wait(BYTES.empty);
+  }
+
+  override available(): number {
+    return this.#held.size;
+  }
+
+  override close(): void {
+    if (this.#fate === undefined) this.#socket.resume();
+    this.#held.clear();
+    this.#settle('closed');
+    this.#owner.noteShut();
+  }
+
+  override toString(): string {
+    return this.#owner.toString();
+  }
+
+  /** Lets go of the socket. Reads get the data that has arrived, and then `error`. */
+  stop(error: unknown): void {
+    this.#stopListening();
+    if (this.#socket.destroyed) this.#salvage();
+    this.#settle({ error });
+  }
+
+  /** A destroyed socket emits neither its buffered data nor its end. TLS over a Duplex is destroyed with both ended. */
+  #salvage(): void {
+    const socket = this.#socket;
+    // A read of more than there is succeeds only at the end.
+    const rest: unknown = socket.errored ? null : socket.read(socket.readableLength + 1);
+    for (let chunk: unknown = rest ?? socket.read(); chunk !== null; chunk = socket.read()) this.#receive(chunk);
+    if (rest !== null) this.#settle('ended');
+  }
+
+  #receive(data: unknown): void {
+    if (this.#fate !== undefined) return;
+    this.#held.add(this.#converter.next(data));
+    if (this.#held.size > CHUNK_SIZE) this.#socket.pause();
+    this.#news.notify();
+  }
+
+  #settle(fate: 'ended' | 'closed' | { error: unknown }): void {
+    this.#fate ??= fate;
+    this.#news.notify();
+  }
+}
