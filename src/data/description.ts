@@ -1,5 +1,6 @@
 // Types as the library sees them. Every `Type` is one of these frozen objects; `describe` gives access to it.
 import { wrongType } from '../core/arguments.js';
+import type { Codec, Format } from './codec.js';
 import type { Type } from './type.js';
 
 /** The whole numbers that are `number`s. */
@@ -60,7 +61,7 @@ export interface TypedArrayDescription {
   readonly kind: 'typedArray';
   /** The built-in class, such as `Float64Array`. */
   readonly name: string;
-  readonly of: { new (from: number | ArrayLike<unknown>): NumberArray; readonly BYTES_PER_ELEMENT: number };
+  readonly of: { new (from: ArrayBufferLike | unknown[]): NumberArray; readonly BYTES_PER_ELEMENT: number };
   readonly item: NumberDescription;
   readonly size: Extent;
 }
@@ -104,16 +105,22 @@ export interface LazyDescription {
 export interface ConvertDescription {
   readonly kind: 'convert';
   readonly type: Description;
-  /** `later` puts work off until the whole value has been read. A converter of the user's is not given it. */
-  decode(stored: unknown, later?: (work: () => void) => void): unknown;
-  encode(value: unknown): unknown;
-  /** For the library's own collections: what they are stored as, and the class that a value must have. */
-  readonly collection?: { readonly name: 'set' | 'map'; readonly of: abstract new () => object };
+  decode(this: void, stored: unknown): unknown;
+  encode(this: void, value: unknown): unknown;
+  /** For the library's own collections. */
+  readonly collection?: {
+    readonly name: 'set' | 'map';
+    /** The class that a value must have. */
+    readonly of: abstract new () => object;
+    /** Finishes what `decode` began, once the whole value has been read and so every object has its fields. */
+    complete?(this: void, value: unknown): void;
+  };
 }
 
 /** A type that brings its own way of reading and writing, as persistent classes and references do. */
 export interface ExtensionDescription {
   readonly kind: 'extension';
+  codec(format: Format): Codec;
 }
 
 export type Description =

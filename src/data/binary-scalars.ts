@@ -1,0 +1,164 @@
+// Numbers, and what is stored as one, in the binary formats.
+import { Buffer } from 'node:buffer';
+import { utf8SequenceLength } from '../core/utf8.js';
+import type { ByteCursor } from './byte-cursor.js';
+import { checkBool, checkChar, checkDate, checkEnum, describeEnum, numberTest, refuseNumber } from './checks.js';
+import type { Codec } from './codec.js';
+import type { EnumDescription, NumberDescription } from './description.js';
+import type { BytePen } from './pen.js';
+import { readUtf8, writeUtf8 } from './utf8.js';
+
+export type ByteCodec = Codec<ByteCursor, BytePen>;
+
+type Access = [
+  size: number,
+  get: (view: DataView, at: number, isLittle: boolean) => unknown,
+  set: (view: DataView, at: number, value: never, isLittle: boolean) => void,
+];
+
+const ACCESS = {
+  int8: [1, (view, at) => view.getInt8(at), (view, at, value) => view.setInt8(at, value)],
+  int16: [2, (view, at, le) => view.getInt16(at, le), (view, at, value, le) => view.setInt16(at, value, le)],
+  int32: [4, (view, at, le) => view.getInt32(at, le), (view, at, value, le) => view.setInt32(at, value, le)],
+  int64: [8, (view, at, le) => view.getBigInt64(at, le), (view, at, value, le) => view.setBigInt64(at, value, le)],
+  uint8: [1, (view, at) => view.getUint8(at), (view, at, value) => view.setUint8(at, value)],
+  uint16: [2, (view, at, le) => view.getUint16(at, le), (view, at, value, le) => view.setUint16(at, value, le)],
+  uint32: [4, (view, at, le) => view.getUint32(at, le), (view, at, value, le) => view.setUint32(at, value, le)],
+  uint64: [8, (view, at, le) => view.getBigUint64(at, le), (view, at, value, le) => view.setBigUint64(at, value, le)],
+  float32: [4, (view, at, le) => view.getFloat32(at, le), (view, at, value, le) => view.setFloat32(at, value, le)],
+  float64: [8, (view, at, le) => view.getFloat64(at, le), (view, at, value, le) => view.setFloat64(at, value, le)],
+} satisfies Record<string, Access>;
+
+/** A number of fixed width. */
+export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCodec {
+  const [size, get, set]: Access = ACCESS[type.name as keyof typeof ACCESS];
+  const fits = numberTest(type);
+  function read(cursor: ByteCursor): unknown {
+    const { at } = cursor;
+    if (at + size > cursor.end) return cursor.wait(size, read);
+    cursor.at = at + size;
+    return get(cursor.view, at, isLittle);
+  }
+  function write(pen: BytePen, value: unknown): void {
+    if (!fits(value)) return refuseNumber(pen, value, type);
+    const at = pen.claim(size);
+    set(pen.view, at, value as never, isLittle);
+  }
+  return { read, write };
+}
+
+/** Enough for any safe integer and its sign. */
+const MOST_VARINT_BYTES = 8;
+/** What writers that pad their varints may fill. */
+const MOST_PADDED_BYTES = 10;
+
+/** LEB128. The zigzag of a safe integer is not always safe, so the lowest group of bits is dealt with on its own. */
+export function varintCodec(type: NumberDescription): ByteCodec {
+  const signBits = type.name === 'varint' ? 1 : 0;
+  const firstScale = 0x80 >> signBits;
+  const fits = numberTest(type);
+  function read(cursor: ByteCursor): unknown {
+    const { data, at, end } = cursor;
+    if (at === end) return cursor.wait(1, read);
+    const first = data[at];
+    let magnitude = (first & 0x7f) >> signBits;
+    let next = at + 1;
+    for (let byte = first, scale = firstScale; byte >= 0x80; scale *= 0x80) {
+      if (next - at === MOST_PADDED_BYTES) return cursor.fail('the varint is longer than 10 bytes', cursor.position);
+      if (next === end) return cursor.wait(next - at + 1, read);
+      byte = data[next++];
+      magnitude += (byte & 0x7f) * scale;
+    }
+    const value = first & signBits ? -magnitude - 1 : magnitude;
+    if (!Number.isSafeInteger(value)) return cursor.fail('the varint is not a safe integer', cursor.position);
+    cursor.at = next;
+    return value;
+  }
+  function write(pen: BytePen, value: unknown): void {
+    if (!fits(value)) return refuseNumber(pen, value, type);
+    const sign = (value as number) < 0 ? 1 : 0;
+    const magnitude = sign ? -(value as number) - 1 : (value as number);
+    let at = pen.claim(MOST_VARINT_BYTES);
+    const { bytes } = pen;
+    let group = ((magnitude & (firstScale - 1)) << signBits) | sign;
+    for (let rest = Math.floor(magnitude / firstScale); rest > 0; rest = Math.floor(rest / 0x80)) {
+      bytes[at++] = group | 0x80;
+      group = rest & 0x7f;
+    }
+    bytes[at++] = group;
+    pen.at = at;
+  }
+  return { read, write };
+}
+
+/** Reads a number with `stored`, and gives what `decode` makes of it. Undefined means that it is not `expected`. */
+function decoding<N>(stored: ByteCodec, expected: string, decode: (number: N) => unknown): ByteCodec['read'] {
+  const { read } = stored;
+  const next = (cursor: ByteCursor, number: unknown, start: number): unknown =>
+    decode(number as N) ?? cursor.fail(`expected ${expected}, but found ${number}`, start);
+  return (cursor) => {
+    const start = cursor.position;
+    return cursor.after(read(cursor), next, start);
+  };
+}
+
+/** An integer that is stored in a wider type, whose values are `number`s or `bigint`s as `widen` makes them. */
+export function widenedCodec(type: NumberDescription, wide: ByteCodec, widen: (value: number) => unknown): ByteCodec {
+  const fits = numberTest(type);
+  const { write } = wide;
+  return {
+    read: decoding(wide, `a value of ${type.name}`, (number) => (fits(Number(number)) ? Number(number) : undefined)),
+    write: (pen, value) => (fits(value) ? write(pen, widen(value as number)) : refuseNumber(pen, value, type)),
+  };
+}
+
+export function boolCodec(stored: ByteCodec): ByteCodec {
+  const { write } = stored;
+  return {
+    read: decoding(stored, '0 or 1', (number) => (number === 0 || number === 1 ? number === 1 : undefined)),
+    write: (pen, value) => checkBool(pen, value) && write(pen, value ? 1 : 0),
+  };
+}
+
+export function enumCodec(type: EnumDescription, int32: ByteCodec): ByteCodec {
+  return {
+    read: decoding(int32, `the number of ${describeEnum(type)}`, (number: number) => type.nameOf.get(number)),
+    write: (pen, value) => checkEnum(pen, value, type) && int32.write(pen, type.numberOf.get(value)),
+  };
+}
+
+export function dateCodec(int64: ByteCodec): ByteCodec {
+  const decode = (time: bigint): Date | undefined => {
+    const date = new Date(Number(time));
+    return Number.isNaN(date.getTime()) ? undefined : date;
+  };
+  return {
+    read: decoding(int64, 'a time that a Date can hold', decode),
+    write: (pen, value) => checkDate(pen, value) && int64.write(pen, BigInt(value.getTime())),
+  };
+}
+
+/** A character as its number. */
+export function codePointCodec(uint32: ByteCodec): ByteCodec {
+  const decode = (point: number): string | undefined =>
+    point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff) ? undefined : String.fromCodePoint(point);
+  return {
+    read: decoding(uint32, 'a Unicode scalar value', decode),
+    write: (pen, value) => checkChar(pen, value) && uint32.write(pen, value.codePointAt(0)),
+  };
+}
+
+function readUtf8Char(cursor: ByteCursor): unknown {
+  const { data, at, end } = cursor;
+  const length = (at < end && utf8SequenceLength(data[at])) || 1;
+  if (at + length > end) return cursor.wait(length, readUtf8Char);
+  const char = readUtf8(cursor, data, at, at + length, cursor.position);
+  cursor.at += length;
+  return char;
+}
+
+/** A character as one to four bytes. */
+export const UTF8_CHAR: ByteCodec = {
+  read: readUtf8Char,
+  write: (pen, value) => checkChar(pen, value) && writeUtf8(pen, value, Buffer.byteLength(value)),
+};

@@ -1,0 +1,145 @@
+import type { CallOptions } from '../core/arguments.js';
+import { isWait, WAIT, type Step, type Wait } from '../core/call.js';
+import { Handle } from '../core/handle.js';
+import type { Chunk } from '../core/kind.js';
+import type { Link } from '../core/link.js';
+import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/reading.js';
+import type { Window } from '../core/window.js';
+import type { Codec, Compile } from './codec.js';
+import type { Cursor } from './cursor.js';
+import { describe } from './description.js';
+import type { Type } from './type.js';
+
+type Read = Codec['read'];
+
+/** Reads a value that lies whole in the head of the window. Anything else, errors too, is left to `readStep`. */
+function readQuickly(window: Window<Chunk>, cursor: Cursor, read: Read): unknown {
+  if (window.offset === window.end) return WAIT;
+  try {
+    const value = cursor.begin(read);
+    if (cursor.isStopped || cursor.at === window.offset) return WAIT;
+    window.offset = cursor.at;
+    return value;
+  } catch {
+    return WAIT;
+  }
+}
+
+/** The step that reads one value, however it arrives. */
+function readStep<T>(cursor: Cursor, read: Read): Step<T> {
+  let hasBegun = false;
+  return () => {
+    let value = hasBegun ? undefined : cursor.begin(read);
+    hasBegun = true;
+    while (cursor.isStopped) {
+      if (!cursor.refill()) return WAIT;
+      value = cursor.resume();
+    }
+    cursor.consume();
+    return value as T;
+  };
+}
+
+/** `read`, but `END` at a clean end. */
+function orEnd(read: Read): Read {
+  return (cursor) => cursor.after(cursor.readIsAtEnd(), (_, isAtEnd) => (isAtEnd ? END : read(cursor)));
+}
+
+/** `read`, for a loop: one over values that take no input would never end. */
+function advancing(read: Read): Read {
+  const check = (cursor: Cursor, value: unknown, start: number): unknown => {
+    if (cursor.position > start) return value;
+    throw new TypeError('Cannot loop over the values of a type that takes no input');
+  };
+  return (cursor) => {
+    const start = cursor.position;
+    return cursor.after(read(cursor), check, start);
+  };
+}
+
+class ValueReading<T> implements Reading<T> {
+  constructor(
+    private readonly window: Window<Chunk>,
+    private readonly cursor: Cursor,
+    private readonly read: Read,
+  ) {}
+
+  quick(): T | Wait {
+    return readQuickly(this.window, this.cursor, this.read) as T | Wait;
+  }
+
+  begin(): Step<T | End> {
+    return readStep(this.cursor, orEnd(advancing(this.read)));
+  }
+}
+
+/**
+ * Reads typed values, in whatever format it was made for. It takes from its source only the values that it returns,
+ * so calls on the two can be mixed. A read that fails or is cancelled consumes nothing.
+ */
+export class DataInput extends Handle {
+  /** @internal */
+  declare readonly link: Link<Window<Chunk>>;
+  /** @internal */
+  readonly cursor: Cursor;
+  /** @internal Gives the codec of a whole value, with any header that comes before it. */
+  readonly compile: Compile<'read'>;
+
+  /** @internal */
+  constructor(link: Link<Window<Chunk>>, cursor: Cursor, compile: Compile<'read'>) {
+    super(link);
+    this.cursor = cursor;
+    this.compile = compile;
+  }
+
+  /** The end has been seen and nothing is left. */
+  isEof(): boolean {
+    return this.link.stream.isEof();
+  }
+
+  /** The next value. If the input ends before or inside it, an `IncompleteError`. */
+  read<T>(type: Type<T>, options?: CallOptions): Promise<T> {
+    const value = options === undefined ? readAtOnce(this, type) : WAIT;
+    return isWait(value) ? readInTurn(this, type, options) : Promise.resolve(value as T);
+  }
+
+  /** As `read`, but undefined at a clean end. */
+  tryRead<T>(type: Type<T>, options?: CallOptions): Promise<T | undefined> {
+    const value = options === undefined ? readAtOnce(this, type) : WAIT;
+    return isWait(value) ? tryInTurn(this, type, options) : Promise.resolve(value as T);
+  }
+
+  /** The remaining values. Closes the handle, however the loop ends. */
+  values<T>(type: Type<T>, options?: CallOptions): AsyncIterableIterator<T> {
+    return new ReadingIterator(this, readingOf(this, type), options);
+  }
+
+  /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
+  forEach<T>(type: Type<T>, visit: (value: T) => unknown, options?: CallOptions): Promise<void> {
+    return visitAll(this, () => readingOf(this, type), visit, options);
+  }
+}
+
+function readerOf(input: DataInput, type: Type<unknown>): Read {
+  return input.compile(describe('type', type)).read;
+}
+
+function readingOf<T>(input: DataInput, type: Type<T>): Reading<T> {
+  return new ValueReading(input.link.stream, input.cursor, readerOf(input, type));
+}
+
+function readAtOnce(input: DataInput, type: Type<unknown>): unknown {
+  try {
+    return input.link.isReady() ? readQuickly(input.link.stream, input.cursor, readerOf(input, type)) : WAIT;
+  } catch {
+    return WAIT;
+  }
+}
+
+function readInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T> {
+  return callRead(input.link, () => readStep<T>(input.cursor, readerOf(input, type)), options);
+}
+
+function tryInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T | undefined> {
+  return callRead(input.link, () => atEnd(undefined, readStep<T>(input.cursor, orEnd(readerOf(input, type)))), options);
+}

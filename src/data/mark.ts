@@ -1,0 +1,65 @@
+// The header that records the byte order of an endian stream. It is read and written as a part of the first value,
+// so a first call that fails leaves it, too, alone.
+import { Buffer } from 'node:buffer';
+import { bytes } from './builders.js';
+import { cached, type Compile, type Format } from './codec.js';
+import type { Cursor } from './cursor.js';
+import type { Description } from './description.js';
+
+export type Order = 'big' | 'little';
+
+const MAGIC = 'MREN';
+const VERSION = 1;
+const LETTER = { big: 'B', little: 'L' };
+const MARK = bytes({ length: MAGIC.length + 2 });
+
+function parseMark(cursor: Cursor, mark: unknown): Order | undefined {
+  const text = (mark as Buffer).toString('latin1');
+  const start = cursor.position - text.length;
+  if (!text.startsWith(MAGIC))
+    return cursor.fail("there is no byte order mark. Set endian to 'big' or 'little'", start);
+  const version = text.charCodeAt(MAGIC.length);
+  if (version !== VERSION)
+    return cursor.fail(`the mark is of version ${version}, which this release does not know`, start);
+  const order = (['big', 'little'] as const).find((name) => text.endsWith(LETTER[name]));
+  return order ?? cursor.fail('the mark names no byte order', start);
+}
+
+/** The codecs of one input that starts with a mark. */
+export function readingMark(formats: Record<Order, Format>): Compile<'read'> {
+  let known: Format | undefined;
+  const readFirst = (cursor: Cursor, order: unknown, type: Description): unknown => {
+    const format = formats[order as Order];
+    return cursor.after(format.compile(type).read(cursor), (_, value) => {
+      cursor.later(() => (known = format));
+      return value;
+    });
+  };
+  return cached((type: Description) => ({
+    read(cursor) {
+      if (known !== undefined) return known.compile(type).read(cursor);
+      return cursor.after(cursor.after(formats.big.compile(MARK).read(cursor), parseMark), readFirst, type);
+    },
+  }));
+}
+
+/** The codecs of one output that starts with a mark. */
+export function writingMark({ compile }: Format, order: Order): Compile<'write'> {
+  let isMarked = false;
+  return cached((type: Description) => {
+    const { write } = compile(type);
+    return {
+      write(pen, value) {
+        if (!isMarked) {
+          compile(MARK).write(pen, Buffer.from(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
+          pen.later(markAsWritten);
+        }
+        return write(pen, value);
+      },
+    };
+  });
+
+  function markAsWritten(): void {
+    isMarked = true;
+  }
+}

@@ -1,0 +1,92 @@
+// Structs and tuples, which are the same in every format: their fields, one after another.
+import type { Codec, Compile } from './codec.js';
+import type { Cursor } from './cursor.js';
+import type { StructDescription } from './description.js';
+import { generate, literal } from './generate.js';
+import type { Pen } from './pen.js';
+
+type Holder = Record<string | number, unknown>;
+
+/** Declares `f0`, `f1`… for the items of `functions`. As constants, the engine can inline them. */
+function declareFunctions(count: number): string {
+  return Array.from({ length: count }, (_, index) => `const f${index} = functions[${index}];`).join('');
+}
+
+function structReader({ kind, fields }: StructDescription, functions: Codec['read'][]): Codec['read'] {
+  function readRest(cursor: Cursor, values: unknown[]): unknown {
+    while (values.length < fields.length) {
+      const value = functions[values.length](cursor);
+      if (cursor.isStopped) return suspend(cursor, values);
+      values.push(value);
+    }
+    cursor.depth--;
+    return kind === 'tuple' ? values : Object.fromEntries(fields.map(({ name }, index) => [name, values[index]]));
+  }
+  function suspend(cursor: Cursor, values: unknown[]): unknown {
+    return cursor.suspend(resume, values, fields[values.length].name);
+  }
+  function resume(cursor: Cursor, value: unknown, values: unknown[]): unknown {
+    values.push(value);
+    return readRest(cursor, values);
+  }
+
+  const generated = generate<Codec['read']>(fields.length, { functions, suspend }, () => {
+    const variables = fields.map((_, index) => `v${index}`);
+    // In a literal, only a computed `__proto__` is an ordinary property.
+    const keys = fields.map(({ name }) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
+    const result = kind === 'tuple' ? `[${variables}]` : `{${keys.map((key, index) => `${key}: v${index}`)}}`;
+    const steps = fields.map((_, i) => `v${i} = f${i}(cursor); if (cursor.isStopped) { done = ${i}; break fields; }`);
+    return `${declareFunctions(fields.length)}
+      return function readStruct(cursor) {
+        if (!cursor.enter()) return;
+        let ${['done', ...variables]};
+        fields: {
+          ${steps.join('\n')}
+          cursor.depth--;
+          return ${result};
+        }
+        return suspend(cursor, [${variables}].slice(0, done));
+      };`;
+  });
+  return generated ?? ((cursor) => (cursor.enter() ? readRest(cursor, []) : undefined));
+}
+
+function structWriter({ kind, fields }: StructDescription, functions: Codec['write'][]): Codec['write'] {
+  function open(pen: Pen, value: unknown): boolean | undefined {
+    if (kind === 'struct')
+      return typeof value === 'object' && value !== null ? pen.enter() : pen.refuse(value, 'an object');
+    if (!Array.isArray(value)) return pen.refuse(value, 'an array');
+    if (value.length === fields.length) return pen.enter();
+    return pen.fail(RangeError, `it must have ${fields.length} items, but has ${value.length}`);
+  }
+  function writeRest(pen: Pen, value: Holder, from: number): unknown {
+    for (let index = from; index < fields.length; index++) {
+      functions[index](pen, value[fields[index].name]);
+      if (pen.isStopped) return suspend(pen, value, index);
+    }
+    return pen.depth--;
+  }
+  function suspend(pen: Pen, value: Holder, index: number): unknown {
+    return pen.suspend(() => writeRest(pen, value, index + 1), undefined, fields[index].name);
+  }
+
+  const generated = generate<Codec['write']>(fields.length, { functions, open, suspend }, () => {
+    const steps = fields.map(
+      ({ name }, i) => `f${i}(pen, value[${literal(name)}]); if (pen.isStopped) return suspend(pen, value, ${i});`,
+    );
+    return `${declareFunctions(fields.length)}
+      return function writeStruct(pen, value) {
+        if (!open(pen, value)) return;
+        ${steps.join('\n')}
+        pen.depth--;
+      };`;
+  });
+  return generated ?? ((pen, value) => open(pen, value) && writeRest(pen, value as Holder, 0));
+}
+
+export function structCodec(type: StructDescription, compile: Compile): Codec {
+  const codecs = type.fields.map((field) => compile(field.type));
+  const reads = codecs.map(({ read }) => read);
+  const writes = codecs.map(({ write }) => write);
+  return { read: structReader(type, reads), write: structWriter(type, writes) };
+}
