@@ -30,7 +30,7 @@ export class Queue implements Gate {
   }
 
   run<T>(step: Step<T>): T | Call<T> {
-    if (!this.isEmpty() || !this.admit()) return this.#insert(new Call(step), this.#last, undefined);
+    if (!this.isEmpty() || !this.admit(step)) return this.#insert(new Call(step), this.#last, undefined);
     this.#isRunning = true;
     let isWaiting = false;
     try {
@@ -64,9 +64,9 @@ export class Queue implements Gate {
     while (this.#hasNews) {
       this.#hasNews = false;
       const call = this.#first;
-      if (call === undefined || !this.admit()) break;
+      if (call === undefined) break;
       try {
-        const result = call.step();
+        const result = this.admit(call.step) ? call.step() : WAIT;
         if (result !== WAIT) call.succeed(result);
       } catch (error) {
         call.fail(error);
@@ -95,8 +95,15 @@ export class Queue implements Gate {
     while (this.#last !== undefined) this.#last.fail(error);
   }
 
-  /** Asked before each try of the first call. A subclass that says no calls `advance` when it might say yes. */
-  protected admit(): boolean {
+  /** Where a gate has this, its guards take no short cuts, and call it after each of their calls. */
+  checkpoint?(): void;
+
+  /**
+   * Asked before each try of the first call, which fails with what this throws. A subclass that says no calls
+   * `advance` when it might say yes.
+   */
+  protected admit(step: Step<unknown>): boolean {
+    void step;
     return true;
   }
 

@@ -38,7 +38,12 @@ class GuardQueue extends Queue {
     super();
   }
 
+  override isFree(): boolean {
+    return this.root.checkpoint === undefined && super.isFree();
+  }
+
   protected override dismiss(): void {
+    this.root.checkpoint?.();
     if (this.tenure.isRevoked) queueMicrotask(() => this.root.advance());
   }
 }

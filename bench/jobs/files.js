@@ -1,0 +1,75 @@
+import { once } from 'node:events';
+import { createReadStream, createWriteStream, readFileSync, rmSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { pipeline } from 'node:stream/promises';
+import { crc32, createGunzip, gzipSync } from 'node:zlib';
+import { DecodingInput, FileSink, FileSource, GzipInput } from '../../dist/index.js';
+import { fixture, linesFixture, lineTally, scratchPath } from '../fixtures.js';
+
+const large = linesFixture('ascii', 'utf8', 1000);
+const plain = linesFixture('ascii', 'utf8');
+const gzipped = fixture('lines.gz', () => [gzipSync(readFileSync(plain.path))]);
+const target = scratchPath('written');
+const WRITES = 1_000_000;
+
+/** A side that writes `target`. Its result is the file's checksum. */
+const writing = (write) => () => {
+  rmSync(target, { force: true });
+  return async () => {
+    await write();
+    return async () => {
+      let check = 0;
+      for await (const chunk of createReadStream(target)) check = crc32(chunk, check);
+      rmSync(target);
+      return check;
+    };
+  };
+};
+
+export default [
+  {
+    name: 'Copy 1 GB, file to file',
+    needs: [large],
+    sides: {
+      millrace: writing(() => FileSource.make(large.path).pipeTo(FileSink.make(target))),
+      '`stream.pipeline`': writing(() => pipeline(createReadStream(large.path), createWriteStream(target))),
+    },
+    atLeast: { '`stream.pipeline`': 1 },
+  },
+  {
+    name: 'Gunzip to lines',
+    needs: [plain, gzipped],
+    sides: {
+      millrace: () => async () => {
+        const { tally, visit } = lineTally();
+        await FileSource.make(gzipped.path).through(GzipInput.make).through(DecodingInput.make).forEachLine(visit);
+        return tally;
+      },
+      '`stream.pipeline` + readline events': () => async () => {
+        const { tally, visit } = lineTally();
+        await pipeline(createReadStream(gzipped.path), createGunzip(), (input) =>
+          once(createInterface({ input, crlfDelay: Infinity }).on('line', visit), 'close'),
+        );
+        return tally;
+      },
+    },
+    atLeast: { '`stream.pipeline` + readline events': 1 },
+  },
+  {
+    name: '1,000,000 short awaited writes to a file',
+    sides: {
+      millrace: writing(async () => {
+        const file = FileSink.make(target);
+        for (let number = 0; number < WRITES; number++) await file.write(`record ${number}\n`);
+        await file.close();
+      }),
+      '`fs.createWriteStream` with `drain`': writing(async () => {
+        const file = createWriteStream(target);
+        for (let number = 0; number < WRITES; number++)
+          if (!file.write(`record ${number}\n`)) await once(file, 'drain');
+        await once(file.end(), 'close');
+      }),
+    },
+    atLeast: { '`fs.createWriteStream` with `drain`': 2 },
+  },
+];

@@ -1,0 +1,119 @@
+import { isWait, WAIT } from '../core/call.js';
+import type { StreamError } from '../core/errors.js';
+import { InputFilter } from '../core/filter.js';
+import type { Input } from '../core/input.js';
+import type { Chunk } from '../core/kind.js';
+import { Window } from '../core/window.js';
+import { Hub } from './hub.js';
+import { Mark, NOWHERE, Word } from './memory.js';
+import { pack, type ToHub } from './messages.js';
+
+class Forwarder extends InputFilter<Chunk> {
+  constructor(source: Input<Chunk>) {
+    super(source);
+  }
+}
+
+/** Keeps the ring filled. The ring only shows a part of the backlog, which holds all that nobody has consumed. */
+export class InputHub extends Hub {
+  readonly #backlog: Window<Chunk>;
+  /** The source is left alone until a member asks: at first, and after a timeout. */
+  #isPaused = true;
+  #isClosed = false;
+  #low = 0;
+  #high = 0;
+
+  constructor(source: Input<Chunk>, capacity: number) {
+    const { kind } = source.link.stream;
+    super('SharedInput', source.toString(), kind, capacity);
+    this.#backlog = new Window(kind, new Forwarder(source));
+    this.#backlog.restart(0);
+    // A step that never finishes, and so is run again whenever the source has news.
+    this.#backlog.gate.run(() => {
+      if (this.#isClosed) return WAIT;
+      this.bell.listen();
+      if (!this.#isPaused) this.#publish();
+      return WAIT;
+    });
+  }
+
+  close(): Promise<void> {
+    this.#isClosed = true;
+    this.shut();
+    return this.#backlog.close();
+  }
+
+  protected serve(): void {
+    this.#isPaused = false;
+    this.#backlog.gate.advance();
+  }
+
+  protected receive(message: ToHub): void {
+    if (message.type !== 'patch') return;
+    const { memory } = this;
+    this.#dropConsumed();
+    this.#backlog.unread(memory.kind.from('chunk', message.chunk));
+    const { position } = this.#backlog;
+    memory.set(Mark.Committed, position);
+    memory.set(Mark.Wanted, position);
+    this.#jumpTo(position);
+    Atomics.add(memory.words, Word.Patches, 1);
+    this.unlock();
+    this.serve();
+  }
+
+  #dropConsumed(): void {
+    this.#backlog.drop(this.memory.get(Mark.Committed) - this.#backlog.position);
+  }
+
+  #publish(): void {
+    const { memory } = this;
+    this.#dropConsumed();
+    const consumed = this.#backlog.position;
+    const wanted = Math.max(memory.get(Mark.Wanted), consumed);
+    if (wanted < this.#low || wanted > this.#high) this.#jumpTo(wanted);
+    // A reader that has seen a whole ring and consumed none of it is in a long line, and has its own copy.
+    const kept = Math.max(consumed, this.#low);
+    const limit = (wanted === kept + memory.capacity ? wanted : kept) + memory.capacity;
+    try {
+      while (this.#high < limit) {
+        const piece = this.#backlog.pieceAfter(this.#high - consumed);
+        if (isWait(piece)) return;
+        if (piece === null) memory.set(Mark.End, this.#high);
+        else this.#append(memory.kind.slice(piece, 0, Math.min(piece.length, limit - this.#high)));
+        this.dataBell.ring();
+        if (piece === null) return;
+      }
+    } catch (error) {
+      this.#report(error as StreamError);
+    }
+  }
+
+  #append(piece: Chunk): void {
+    const { memory } = this;
+    const start = this.#high;
+    this.#high += piece.length;
+    this.#low = Math.max(this.#low, this.#high - memory.capacity);
+    memory.set(Mark.Low, this.#low);
+    memory.write(start, piece);
+    memory.set(Mark.High, this.#high);
+  }
+
+  #jumpTo(position: number): void {
+    const { memory } = this;
+    memory.set(Mark.High, NOWHERE);
+    Atomics.add(memory.words, Word.Jumps, 1);
+    memory.set(Mark.Low, (this.#low = this.#high = position));
+  }
+
+  #report(error: StreamError): void {
+    if (error === this.failure) return;
+    if (error === this.#backlog.failure) {
+      this.failure = error;
+      return this.announce({ type: 'failure', error: pack(error), position: this.#high });
+    }
+    this.#isPaused = true;
+    const holder = Atomics.load(this.memory.words, Word.Holder);
+    if (this.memory.get(Mark.Wanted) === this.#high) this.tell(holder, { type: 'interruption', error: pack(error) });
+  }
+}

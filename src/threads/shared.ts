@@ -1,0 +1,88 @@
+import { checkInstance, checkInteger } from '../core/arguments.js';
+import { twin, type Handle } from '../core/handle.js';
+import { Input } from '../core/input.js';
+import { makeInput, type ByteInput, type CharInput } from '../core/inputs.js';
+import type { Chunk } from '../core/kind.js';
+import { Link } from '../core/link.js';
+import { makeOutput, Output, type ByteOutput, type CharOutput } from '../core/output.js';
+import { withGuards, type Locked } from '../filters/guard.js';
+import type { Hub } from './hub.js';
+import { InputHub } from './input-hub.js';
+import { Member } from './member.js';
+import { OutputHub } from './output-hub.js';
+import { SharedOutlet } from './shared-outlet.js';
+import { SharedWindow } from './shared-window.js';
+import { redeem, type Ticket } from './ticket.js';
+
+/** The owner's handle to a shared stream. Closing it closes the stream for every thread. */
+export type Shared<H> = Locked<H> & {
+  /** A new ticket, which admits one handle in any thread. */
+  ticket(): Ticket<H>;
+};
+
+function capacityOf({ capacity = 2 ** 20 }: { capacity?: number }): number {
+  return checkInteger('capacity', capacity, 1, 2 ** 29);
+}
+
+function inputOf(member: Member): Locked<Handle> {
+  const window = new SharedWindow(member);
+  return withGuards(twin(makeInput(window.kind, window.body), new Link(window)));
+}
+
+function outputOf(member: Member): Locked<Handle> {
+  const outlet = new SharedOutlet(member);
+  return withGuards(twin(makeOutput(outlet.kind, outlet.body), new Link(outlet)));
+}
+
+function own(hub: Hub, handleOf: (member: Member) => Locked<Handle>): Shared<Handle> {
+  return Object.assign(handleOf(new Member(hub.admit(), hub)), {
+    ticket(this: Handle): Ticket<Handle> {
+      if (!this.link.lease.isOpen()) throw this.link.closedError();
+      return hub.admit();
+    },
+  });
+}
+
+/** Lets threads share an input. Each element goes to exactly one reader, and each call is whole. */
+export class SharedInput {
+  private constructor() {}
+
+  /**
+   * Takes over `source`. `capacity` is the size of the shared memory, in elements; default 1 Mi. This thread reads
+   * the source for all, so it must stay alive and keep its event loop turning.
+   */
+  static make(source: ByteInput, options?: { capacity?: number }): Shared<ByteInput>;
+  /** The same for characters. */
+  static make(source: CharInput, options?: { capacity?: number }): Shared<CharInput>;
+  static make(source: Input<Chunk>, options: { capacity?: number } = {}): Shared<Handle> {
+    checkInstance('source', source, Input);
+    return own(new InputHub(source, capacityOf(options)), inputOf);
+  }
+
+  /** This thread's handle to the input. Closing it leaves the rest to the other readers. */
+  static attach<H extends ByteInput | CharInput>(ticket: Ticket<H>): Locked<H> {
+    return inputOf(new Member(redeem(ticket, 'SharedInput'))) as Locked<H>;
+  }
+}
+
+/** Lets threads share an output. Each write, and each guard's writes, reach the sink unbroken. */
+export class SharedOutput {
+  private constructor() {}
+
+  /**
+   * Takes over `sink`. `capacity` is the size of the shared memory, in elements; default 1 Mi. This thread writes to
+   * the sink for all, so it must stay alive and keep its event loop turning.
+   */
+  static make(sink: ByteOutput, options?: { capacity?: number }): Shared<ByteOutput>;
+  /** The same for characters. */
+  static make(sink: CharOutput, options?: { capacity?: number }): Shared<CharOutput>;
+  static make(sink: Output<Chunk>, options: { capacity?: number } = {}): Shared<Handle> {
+    checkInstance('sink', sink, Output);
+    return own(new OutputHub(sink, capacityOf(options)), outputOf);
+  }
+
+  /** This thread's handle to the output. Closing it flushes what it wrote; aborting it fails the stream for all. */
+  static attach<H extends ByteOutput | CharOutput>(ticket: Ticket<H>): Locked<H> {
+    return outputOf(new Member(redeem(ticket, 'SharedOutput'))) as Locked<H>;
+  }
+}
