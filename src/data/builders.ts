@@ -108,12 +108,15 @@ export function set(item: unknown): Description {
   });
 }
 
+/** What every map is stored as. */
+export function entryArray(key: unknown, value: unknown): Description {
+  return array(tuple(describe('key', key), describe('value', value)));
+}
+
 export function map(key: unknown, value: unknown): Description {
-  describe('key', key);
-  describe('value', value);
   return define({
     kind: 'convert',
-    type: array(tuple(key, value)),
+    type: entryArray(key, value),
     collection: { name: 'map', of: Map },
     decode: (entries: [unknown, unknown][]) => checkDistinct(new Map(entries), entries),
     encode: (value: Map<unknown, unknown>) => [...value],
