@@ -1,0 +1,255 @@
+import { once } from 'node:events';
+import { createReadStream, readFileSync } from 'node:fs';
+import { EndianInput, EndianOutput, t, XdrInput } from '../../dist/data/index.js';
+import { FileSource, MemorySink, MemorySource } from '../../dist/index.js';
+import { fixture, seeded } from '../fixtures.js';
+
+const SAMPLES = 2_000_000;
+/** Fewer, since the peer takes over a microsecond for each field. */
+const SAMPLES_BY_FIELD = 200_000;
+const ORDERS = 300_000;
+const DOUBLES = 10_000_000;
+
+/** In big-endian order these 16 bytes are also XDR. */
+const Sample = t.struct({ id: t.uint32, level: t.float32, time: t.float64 });
+
+const samplesFixture = (count) =>
+  fixture(`samples-${count}.bin`, function* () {
+    const random = seeded(1);
+    const bytes = Buffer.alloc(count * 16);
+    for (let id = 0; id < count; id++) {
+      bytes.writeUInt32BE(id, id * 16);
+      bytes.writeFloatBE(random(), id * 16 + 4);
+      bytes.writeDoubleBE(random() * 1000, id * 16 + 8);
+    }
+    yield bytes;
+  });
+const samples = samplesFixture(SAMPLES);
+const fewSamples = samplesFixture(SAMPLES_BY_FIELD);
+
+const doubles = fixture(`doubles-${DOUBLES}.bin`, function* () {
+  yield Buffer.from(Float64Array.from({ length: DOUBLES }, seeded(1)).buffer).swap64();
+});
+
+function sampleTally() {
+  const tally = { count: 0, sum: 0 };
+  const add = (id, level, time) => {
+    tally.count++;
+    tally.sum += id + level + time;
+  };
+  return { tally, add, visit: ({ id, level, time }) => add(id, level, time) };
+}
+
+const forEachSample = (make) => () => async () => {
+  const { tally, visit } = sampleTally();
+  await make(FileSource.make(samples.path)).forEach(Sample, visit);
+  return tally;
+};
+
+function makeOrders() {
+  const random = seeded(1);
+  const below = (bound) => Math.floor(random() * bound);
+  const words = 'wheel sluice millstone hopper gear weir tailrace launder'.split(' ');
+  return Array.from({ length: ORDERS }, (_, id) => ({
+    id,
+    item: [words[below(words.length)], below(100_000)].join('-'),
+    price: random() * 100,
+    isPaid: random() < 0.5,
+    lots: Array.from({ length: below(6) }, () => below(1000)),
+  }));
+}
+
+function orderTally() {
+  const tally = { count: 0, sum: 0 };
+  const visit = ({ id, item, price, isPaid, lots }) => {
+    tally.count++;
+    tally.sum += id + item.length + price + Number(isPaid) + (lots.at(-1) ?? 0);
+  };
+  return { tally, visit };
+}
+
+const Order = t.struct({ id: t.int32, item: t.string(), price: t.float64, isPaid: t.bool, lots: t.array(t.int32) });
+const ORDER_SCHEMA = {
+  type: 'record',
+  name: 'Order',
+  fields: Object.entries({
+    id: 'int',
+    item: 'string',
+    price: 'double',
+    isPaid: 'boolean',
+    lots: { type: 'array', items: 'int' },
+  }).map(([name, type]) => ({ name, type })),
+};
+
+/** A side that stores all of the orders as one array, which is the fastest way for each library. */
+const ordersSide = (prepare) => async () => {
+  const orders = makeOrders();
+  const roundTrip = await prepare();
+  return async () => {
+    const copies = await roundTrip(orders);
+    return () => {
+      const { tally, visit } = orderTally();
+      copies.forEach(visit);
+      return tally;
+    };
+  };
+};
+
+const summed = (numbers) => () => numbers.reduce((sum, number) => sum + number);
+
+function viewLoop(bytes) {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const numbers = new Float64Array(DOUBLES);
+  for (let index = 0; index < DOUBLES; index++) numbers[index] = view.getFloat64(index * 8);
+  return summed(numbers);
+}
+
+async function readDoubles(source) {
+  const input = EndianInput.make(source, { limit: DOUBLES * 8 });
+  const numbers = await input.read(t.typedArray(Float64Array, { length: DOUBLES }));
+  await input.close();
+  return summed(numbers);
+}
+
+const inMemory = (read) => () => {
+  const bytes = readFileSync(doubles.path);
+  return () => read(bytes);
+};
+
+export default [
+  {
+    name: '`forEach` over 2,000,000 16-byte structs in a file',
+    needs: [samples],
+    sides: {
+      millrace: forEachSample(EndianInput.make),
+      '`read(16)` on a Node stream': () => async () => {
+        const { tally, visit } = sampleTally();
+        const stream = createReadStream(samples.path).on('readable', () => {
+          for (let bytes; (bytes = stream.read(16)) !== null;) {
+            visit({ id: bytes.readUInt32BE(0), level: bytes.readFloatBE(4), time: bytes.readDoubleBE(8) });
+          }
+        });
+        await once(stream, 'end');
+        return tally;
+      },
+    },
+    atLeast: { '`read(16)` on a Node stream': 5 },
+  },
+  {
+    name: 'The same structs as XDR',
+    needs: [samples],
+    sides: {
+      millrace: forEachSample(XdrInput.make),
+      async 'js-xdr, from memory'() {
+        const { default: xdr } = await import('@stellar/js-xdr');
+        const { Sample: type } = xdr.config((types) =>
+          types.struct('Sample', [
+            ['id', types.uint()],
+            ['level', types.float()],
+            ['time', types.double()],
+          ]),
+        );
+        const reader = new xdr.XdrReader(readFileSync(samples.path));
+        return () => {
+          const { tally, add } = sampleTally();
+          while (!reader.eof) {
+            const sample = type.read(reader);
+            add(sample.id(), sample.level(), sample.time());
+          }
+          return tally;
+        };
+      },
+    },
+    atLeast: { 'js-xdr, from memory': 3 },
+  },
+  {
+    name: 'One `await read()` a field',
+    needs: [fewSamples],
+    sides: {
+      millrace: () => async () => {
+        const { tally, add } = sampleTally();
+        const input = EndianInput.make(FileSource.make(fewSamples.path));
+        while (tally.count < SAMPLES_BY_FIELD)
+          add(await input.read(t.uint32), await input.read(t.float32), await input.read(t.float64));
+        await input.close();
+        return tally;
+      },
+      async 'strtok3 on a stream'() {
+        const { fromStream } = await import('strtok3');
+        const { UINT32_BE, Float32_BE, Float64_BE } = await import('token-types');
+        return async () => {
+          const { tally, add } = sampleTally();
+          const input = await fromStream(createReadStream(fewSamples.path));
+          while (tally.count < SAMPLES_BY_FIELD)
+            add(await input.readToken(UINT32_BE), await input.readToken(Float32_BE), await input.readToken(Float64_BE));
+          await input.close();
+          return tally;
+        };
+      },
+    },
+    atLeast: { 'strtok3 on a stream': 10 },
+  },
+  {
+    name: 'Write and read back 300,000 mixed structs',
+    sides: {
+      millrace: ordersSide(() => async (orders) => {
+        const type = t.array(Order);
+        const sink = MemorySink.make();
+        await EndianOutput.make(sink).write(type, orders);
+        return EndianInput.make(MemorySource.make(sink.bytes())).read(type);
+      }),
+      avsc: ordersSide(async () => {
+        const { default: avro } = await import('avsc');
+        const type = avro.Type.forSchema({ type: 'array', items: ORDER_SCHEMA });
+        return (orders) => type.fromBuffer(type.toBuffer(orders));
+      }),
+      'msgpackr with structures': ordersSide(async () => {
+        const { Packr } = await import('msgpackr');
+        const packr = new Packr({ structures: [] });
+        return (orders) => packr.unpack(packr.pack(orders));
+      }),
+    },
+    atLeast: { avsc: 1, 'msgpackr with structures': 1 },
+  },
+  {
+    name: 'Write and read back 300,000 mixed structs, one call each',
+    sides: {
+      millrace: ordersSide(() => async (orders) => {
+        const sink = MemorySink.make();
+        const output = EndianOutput.make(sink);
+        for (const order of orders) await output.write(Order, order);
+        const copies = [];
+        await EndianInput.make(MemorySource.make(sink.bytes())).forEach(Order, (order) => void copies.push(order));
+        return copies;
+      }),
+      avsc: ordersSide(async () => {
+        const { default: avro } = await import('avsc');
+        const type = avro.Type.forSchema(ORDER_SCHEMA);
+        return (orders) => orders.map((order) => type.toBuffer(order)).map((bytes) => type.fromBuffer(bytes));
+      }),
+      'msgpackr with structures': ordersSide(async () => {
+        const { Packr } = await import('msgpackr');
+        const packr = new Packr({ structures: [] });
+        return (orders) => packr.unpackMultiple(Buffer.concat(orders.map((order) => packr.pack(order))));
+      }),
+    },
+    atLeast: { avsc: 1, 'msgpackr with structures': 1 },
+  },
+  {
+    name: '`typedArray` of 10,000,000 doubles in memory',
+    needs: [doubles],
+    sides: {
+      millrace: inMemory((bytes) => readDoubles(MemorySource.make(bytes))),
+      '`DataView` loop': inMemory(viewLoop),
+    },
+    atLeast: { '`DataView` loop': 1 },
+  },
+  {
+    name: '`typedArray` of 10,000,000 doubles in a file',
+    needs: [doubles],
+    sides: {
+      millrace: () => () => readDoubles(FileSource.make(doubles.path)),
+      '`readFileSync` + `DataView` loop': () => () => viewLoop(readFileSync(doubles.path)),
+    },
+  },
+];

@@ -1,0 +1,94 @@
+import { deserialize, serialize } from 'node:v8';
+import { EndianInput, EndianOutput, t } from '../../dist/data/index.js';
+import { MemorySink, MemorySource } from '../../dist/index.js';
+import { ObjectInput, ObjectOutput, persistent, ref } from '../../dist/objects/index.js';
+import { seeded } from '../fixtures.js';
+
+class Part {
+  constructor(id, weight, link) {
+    this.id = id;
+    this.name = ['part', id].join('-');
+    this.weight = weight;
+    this.link = link;
+  }
+}
+
+const PartType = persistent(Part, {
+  name: 'Part',
+  fields: {
+    id: t.uvarint,
+    name: t.string({ prefix: t.uint8 }),
+    weight: t.float64,
+    link: t.optional(ref(() => PartType)),
+  },
+});
+const Parts = t.array(ref(PartType));
+
+/** Each part links to an earlier one. A longer chain would overflow the stack of both peers. */
+function makeParts(count) {
+  const random = seeded(1);
+  const parts = [];
+  for (let id = 0; id < count; id++) parts.push(new Part(id, random(), parts[Math.floor(random() * id)] ?? null));
+  return parts;
+}
+
+/** Each part links to the next, and the last to the first. */
+function makeRing(count) {
+  const parts = makeParts(count);
+  parts.forEach((part, id) => (part.link = parts[(id + 1) % count]));
+  return parts;
+}
+
+const millrace = {
+  async write(parts) {
+    const sink = MemorySink.make();
+    await ObjectOutput.make(EndianOutput.make(sink)).write(Parts, parts);
+    return sink.bytes();
+  },
+  read: (bytes) => ObjectInput.make(EndianInput.make(MemorySource.make(bytes))).read(Parts),
+};
+
+const v8 = { write: serialize, read: deserialize };
+
+async function msgpackr() {
+  const { Packr } = await import('msgpackr');
+  const packr = new Packr({ structuredClone: true });
+  return { write: (parts) => packr.pack(parts), read: (bytes) => packr.unpack(bytes) };
+}
+
+/** Counts only links that lead to the very instance in the array. */
+function summarize(parts) {
+  const links = parts.filter(({ link }) => link !== null && link === parts[link.id]);
+  return {
+    count: parts.length,
+    links: links.length,
+    sum: links.reduce((sum, { name, link }) => sum + name.length + link.weight, 0),
+  };
+}
+
+const side = (make, count, load) => async () => {
+  const { write, read } = await load();
+  const parts = make(count);
+  return async () => {
+    const bytes = await write(parts);
+    const copies = await read(bytes);
+    return () => summarize(copies);
+  };
+};
+
+const linked = (count) => ({
+  name: `Write and read back ${count.toLocaleString('en')} linked instances`,
+  sides: {
+    millrace: side(makeParts, count, () => millrace),
+    '`v8.serialize`': side(makeParts, count, () => v8),
+    'msgpackr, structured clone': side(makeParts, count, msgpackr),
+  },
+  atLeast: { '`v8.serialize`': 1 },
+});
+
+const ring = (count) => ({
+  name: `Write and read back a ring of ${count.toLocaleString('en')} instances`,
+  sides: { millrace: side(makeRing, count, () => millrace) },
+});
+
+export default [linked(100_000), linked(1_000_000), ring(100_000), ring(1_000_000)];

@@ -1,0 +1,162 @@
+import { describeValue } from '../core/arguments.js';
+import { messageOf } from '../core/errors.js';
+import type { Stream } from '../core/stream.js';
+import type { Codec, Format } from '../data/codec.js';
+import type { Cursor } from '../data/cursor.js';
+import type { Description } from '../data/description.js';
+import type { Class, Holding, Values } from './class.js';
+import { planFor, type Entry, type Plan } from './entries.js';
+import * as wire from './wire.js';
+
+/** The classes that a stream has described. Those from the `kept`th on belong to a read that may yet fail. */
+interface Table {
+  readonly entries: Entry[];
+  kept: number;
+}
+
+/** What one read knows. */
+interface Scope {
+  readonly entries: Entry[];
+  readonly instances: object[];
+}
+
+/** The table in force on each stream, whichever object input reads it. */
+const tables = new WeakMap<Stream, Table>();
+
+const NO_MARK = 'this is not the start of an object stream';
+
+/** Reads a whole value from `stream`. */
+export function valueReader(stream: Stream, type: Description, { compile }: Format): Codec['read'] {
+  const { read } = compile(type);
+  const [readLead, readMark, readVersion] = [wire.LEAD, wire.MARK, wire.VERSION].map((part) => compile(part.type).read);
+
+  function readValue(cursor: Cursor, table: Table): unknown {
+    const { entries } = table;
+    if (entries.length > table.kept) entries.length = table.kept;
+    cursor.scope = { entries, instances: [] } satisfies Scope;
+    return cursor.after(read(cursor), keep, table);
+  }
+  /** Last of all, since filling a tree can still fail. */
+  function keep(cursor: Cursor, value: unknown, table: Table): unknown {
+    cursor.later(() => {
+      table.kept = table.entries.length;
+      tables.set(stream, table);
+    });
+    return value;
+  }
+  function afterVersion(cursor: Cursor, version: unknown, start: number): unknown {
+    if (version === wire.VERSION.value) return readValue(cursor, { entries: [], kept: 0 });
+    return cursor.fail(`the object stream is of format version ${version}, which this release does not know`, start);
+  }
+  function afterMark(cursor: Cursor, mark: unknown, start: number): unknown {
+    return mark === wire.MARK.value
+      ? cursor.after(readVersion(cursor), afterVersion, start)
+      : cursor.fail(NO_MARK, start);
+  }
+  function afterLead(cursor: Cursor, lead: unknown, start: number): unknown {
+    if (lead === wire.LEAD.starts) return cursor.after(readMark(cursor), afterMark, start);
+    const table = tables.get(stream);
+    if (table === undefined) return cursor.fail(NO_MARK, start);
+    return lead === wire.LEAD.goesOn
+      ? readValue(cursor, table)
+      : cursor.fail('no value of the object stream starts here', start);
+  }
+  return (cursor) => {
+    const start = cursor.position;
+    return cursor.after(readLead(cursor), afterLead, start);
+  };
+}
+
+function failToRestore(cursor: Cursor, target: Class, start: number, error: unknown): undefined {
+  return cursor.fail(`cannot restore an instance of ${target}: ${messageOf(error)}`, start, 'FORMAT', error);
+}
+
+/** Makes the instance before its fields are read, so that they can refer to it. */
+function readInstance(cursor: Cursor, plan: Plan, instances: object[] | undefined, start: number): unknown {
+  let instance: object;
+  try {
+    instance = plan.target.create();
+  } catch (error) {
+    return failToRestore(cursor, plan.target, start, error);
+  }
+  const { depth } = cursor;
+  if (instances !== undefined) {
+    instances.push(instance);
+    cursor.depth = 0;
+  }
+  return cursor.after(cursor.recurse(plan.readFields, undefined), fillInstance, { plan, instance, depth, start });
+}
+
+function fillInstance(
+  cursor: Cursor,
+  stored: unknown,
+  { plan, instance, depth, start }: { plan: Plan; instance: object; depth: number; start: number },
+): unknown {
+  cursor.depth = depth;
+  try {
+    plan.fill(instance as Values, stored as Values);
+    return instance;
+  } catch (error) {
+    return failToRestore(cursor, plan.target, start, error);
+  }
+}
+
+export function instanceReader(holding: Holding, format: Format): Codec['read'] {
+  const { isReference } = holding;
+  const target = holding.target();
+  const readTag = format.compile(format.index).read;
+  const readEntry = format.compile(wire.classEntryType(format)).read;
+
+  function afterEntry(cursor: Cursor, stored: unknown, start: number): unknown {
+    const { entries } = wire.scopeOf<Scope>(cursor, target);
+    const [name, version, fingerprint, base] = stored as wire.ClassEntry;
+    if (base > entries.length)
+      return cursor.fail(`the base of class ${describeValue(name)} has not been described`, start);
+    if (entries.length === wire.MOST_CLASSES)
+      return cursor.fail(`the stream describes more than ${wire.MOST_CLASSES} classes`, start, 'LIMIT');
+    entries.push({ name, version, fingerprint, base: base === 0 ? undefined : entries[base - 1], plan: undefined });
+    return cursor.recurse(read, undefined);
+  }
+
+  /** The plan for instances of `entry`, if this type may hold them. If not, why. */
+  function plan(entry: Entry | undefined): Plan | string {
+    if (entry === undefined) return 'its class has not been described';
+    const actual = target.byName.get(entry.name);
+    if (actual === undefined || (actual !== target && !isReference)) {
+      return `expected ${target}${isReference ? ' or a declared subclass' : ''}, but found class ${describeValue(entry.name)}`;
+    }
+    if (entry.plan?.target === actual && entry.plan.format === format) return entry.plan;
+    const made = planFor(entry, actual, format);
+    return typeof made === 'string' ? made : (entry.plan = made);
+  }
+
+  function afterTag(cursor: Cursor, tag: unknown, start: number): unknown {
+    const { entries, instances } = wire.scopeOf<Scope>(cursor, target);
+    if (tag === wire.DESCRIBES) return cursor.after(readEntry(cursor), afterEntry, start);
+    const number = Math.floor(((tag as number) - 1) / wire.TAG_KINDS);
+    const kind = (tag as number) - wire.TAG_KINDS * number;
+    if (isReference === (kind === wire.BY_VALUE)) {
+      return cursor.fail(
+        `expected ${target} by ${isReference ? 'reference, but found a value' : 'value, but found a reference'}`,
+        start,
+      );
+    }
+    if (kind === wire.LATER_REFERENCE) {
+      const instance = instances[number];
+      return instance instanceof target.kind
+        ? instance
+        : cursor.fail(`the reference leads to no instance of ${target}`, start);
+    }
+    const found = plan(entries[number]);
+    return typeof found === 'string'
+      ? cursor.fail(found, start)
+      : readInstance(cursor, found, isReference ? instances : undefined, start);
+  }
+
+  function read(cursor: Cursor): unknown {
+    const start = cursor.position;
+    wire.scopeOf(cursor, target);
+    return cursor.after(readTag(cursor), afterTag, start);
+  }
+  return read;
+}

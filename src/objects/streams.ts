@@ -1,0 +1,43 @@
+import { checkInstance } from '../core/arguments.js';
+import type { Stream } from '../core/stream.js';
+import { cached } from '../data/codec.js';
+import { DataInput } from '../data/data-input.js';
+import { DataOutput } from '../data/data-output.js';
+import type { Description } from '../data/description.js';
+import { valueReader } from './reading.js';
+import { valueWriter } from './writing.js';
+
+/** Turns each type into that of a whole value in an object stream. The format beneath compiles it like any other. */
+function envelopes(stream: Stream): (type: Description) => Description {
+  const owner = {};
+  return cached((type) => ({
+    kind: 'extension',
+    codec: (format) => ({ read: valueReader(stream, type, format), write: valueWriter(stream, owner, type, format) }),
+  }));
+}
+
+/** Reads what an `ObjectOutput` wrote. */
+export class ObjectInput {
+  private constructor() {}
+
+  /** A data input that also reads `persistent` and `ref` types, in the format and under the limits of `source`. */
+  static make(source: DataInput): DataInput {
+    checkInstance('source', source, DataInput);
+    const { link, cursor, compile } = source;
+    const envelopeOf = envelopes(link.stream);
+    return new DataInput(link.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
+  }
+}
+
+/** Writes compact object streams over a data stream of any format. */
+export class ObjectOutput {
+  private constructor() {}
+
+  /** A data output that also writes `persistent` and `ref` types, in the format of `sink`. */
+  static make(sink: DataOutput): DataOutput {
+    checkInstance('sink', sink, DataOutput);
+    const { link, pen, compile } = sink;
+    const envelopeOf = envelopes(link.stream);
+    return new DataOutput(link.wrap('Object'), pen, (type) => compile(envelopeOf(type)));
+  }
+}

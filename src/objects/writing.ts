@@ -1,0 +1,102 @@
+import { describeValue } from '../core/arguments.js';
+import type { Stream } from '../core/stream.js';
+import type { Codec, Format } from '../data/codec.js';
+import type { Description } from '../data/description.js';
+import type { Pen } from '../data/pen.js';
+import type { Class, Holding } from './class.js';
+import { fingerprintOf } from './fingerprint.js';
+import { currentLayout } from './layout.js';
+import * as wire from './wire.js';
+
+/** A class that the stream has been told of. */
+interface Known {
+  readonly number: number;
+  readonly writeFields: Codec['write'];
+}
+
+/** The classes that one object output has described. Those from the `kept`th on belong to a write that may yet fail. */
+interface Table {
+  readonly owner: object;
+  readonly classes: Map<Class, Known>;
+  kept: number;
+}
+
+/** What one write knows. */
+interface Scope {
+  readonly classes: Map<Class, Known>;
+  instances: Map<unknown, number> | undefined;
+}
+
+/** The table in force on each stream. An output that finds another's there has to start afresh. */
+const tables = new WeakMap<Stream, Table>();
+
+/** Writes a whole value to `stream` for the object output that `owner` stands for. */
+export function valueWriter(stream: Stream, owner: object, type: Description, { compile }: Format): Codec['write'] {
+  const { write } = compile(type);
+  const writeLead = compile(wire.LEAD.type).write;
+  return (pen, value) => {
+    const last = tables.get(stream);
+    const table = last?.owner === owner ? last : { owner, classes: new Map<Class, Known>(), kept: 0 };
+    const { classes } = table;
+    if (classes.size > table.kept) classes.forEach(({ number }, key) => number >= table.kept && classes.delete(key));
+    writeLead(pen, table === last ? wire.LEAD.goesOn : wire.LEAD.starts);
+    if (table !== last) for (const part of [wire.MARK, wire.VERSION]) compile(part.type).write(pen, part.value);
+    pen.scope = { classes, instances: undefined } satisfies Scope;
+    pen.later(() => {
+      table.kept = classes.size;
+      if (table !== last) tables.set(stream, table);
+    });
+    return write(pen, value);
+  };
+}
+
+function refuseInstance(pen: Pen, value: unknown, target: Class, isReference: boolean): undefined {
+  if (!(value instanceof target.kind)) return pen.refuse(value, `an instance of ${target}`);
+  const remedy = isReference
+    ? `Declare its class with persistent(), with ${target} as its base`
+    : 'Store it with ref()';
+  return pen.fail(TypeError, `it is ${describeValue(value)}, which would lose its own fields as ${target}. ${remedy}`);
+}
+
+function restoreDepth(pen: Pen, _: unknown, depth: number): void {
+  pen.depth = depth;
+}
+
+export function instanceWriter(holding: Holding, format: Format): Codec['write'] {
+  const { compile } = format;
+  const { isReference } = holding;
+  const target = holding.target();
+  const writeTag = compile(format.index).write;
+  const writeEntry = compile(wire.classEntryType(format)).write;
+
+  function describe(pen: Pen, classes: Scope['classes'], described: Class): Known {
+    const { name, current, base } = described;
+    const baseNumber = base === undefined ? -1 : (classes.get(base) ?? describe(pen, classes, base)).number;
+    const known = { number: classes.size, writeFields: compile(currentLayout(described).stored).write };
+    if (pen.isStopped) return known;
+    writeTag(pen, wire.DESCRIBES);
+    writeEntry(pen, [name, current.number, fingerprintOf(current), baseNumber + 1] satisfies wire.ClassEntry);
+    classes.set(described, known);
+    return known;
+  }
+
+  return (pen, value) => {
+    const scope = wire.scopeOf<Scope>(pen, target);
+    const actual =
+      typeof value === 'object' && value !== null ? target.byPrototype.get(Object.getPrototypeOf(value)) : undefined;
+    if (actual === undefined || (actual !== target && !isReference))
+      return refuseInstance(pen, value, target, isReference);
+    const { depth } = pen;
+    if (isReference) {
+      const instances = (scope.instances ??= new Map());
+      const number = instances.get(value);
+      if (number !== undefined) return writeTag(pen, wire.TAG_KINDS * number + wire.LATER_REFERENCE);
+      instances.set(value, instances.size);
+      pen.depth = 0;
+    }
+    const known = scope.classes.get(actual) ?? describe(pen, scope.classes, actual);
+    if (pen.isStopped) return undefined;
+    writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
+    return pen.after(pen.recurse(known.writeFields, value), restoreDepth, depth);
+  };
+}
