@@ -11,6 +11,9 @@ export abstract class Stream {
   /** Whether a handle that closes lets its waiting calls finish, as outputs do, or rejects them. */
   abstract readonly finishesCalls: boolean;
 
+  /** Other threads may read or write between any two calls. */
+  readonly isShared: boolean = false;
+
   constructor(readonly gate: Queue = new Queue()) {}
 
   /** The end has been seen and nothing is left. */

@@ -123,6 +123,7 @@ export class Window<C extends Chunk> extends Feed<C> {
     let left = count;
     while (left > this.end - this.offset) {
       left -= this.end - this.offset;
+      this.offset = this.end;
       this.#nextHead();
     }
     this.offset += left;

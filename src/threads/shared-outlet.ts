@@ -143,6 +143,7 @@ class OutputGate extends ThreadGate {
 
 /** An outlet that gathers nothing: a write that has resolved is in the shared memory, and outlives its thread. */
 export class SharedOutlet extends Outlet<Chunk> {
+  override readonly isShared = true;
   readonly #gate: OutputGate;
 
   constructor(member: Member) {

@@ -84,6 +84,7 @@ class InputGate extends ThreadGate {
 
 /** A window that is a private copy of a part of the shared stream. Between calls, other threads move its start on. */
 export class SharedWindow extends Window<Chunk> {
+  override readonly isShared = true;
   readonly #member: Member;
   /** The furthest position that has been consumed. */
   #reach = 0;
