@@ -1,0 +1,54 @@
+// Reading a row's cells into an array or an object.
+import { generate, literal } from '../data/generate.js';
+import type { CellReader } from './cell-readers.js';
+import type { Cell } from './split.js';
+
+/** Reads the first `count` values of a row. */
+export type Assemble<T = unknown> = (cells: readonly Cell[], count: number) => T;
+
+/** Makes the error for the value at `index`, whose reader threw `error` on `cell`. */
+export type Refuse = (error: unknown, index: number, cell: Cell) => Error;
+
+/** Where a value's cell stands in the row, and how it is read. */
+export interface Slot {
+  place: number;
+  read: CellReader;
+}
+
+/** Assembles an array. Values past the last slot are read as that one is, from the cell at their own index. */
+export function arrayAssembler(slots: readonly Slot[], refuse: Refuse): Assemble<unknown[]> {
+  const last = slots.length - 1;
+  return (cells, count) => {
+    const values = [];
+    for (let index = 0; index < count; index++) {
+      const cell = cells[index > last ? index : slots[index].place];
+      try {
+        values.push(slots[Math.min(index, last)].read(cell));
+      } catch (error) {
+        throw refuse(error, index, cell);
+      }
+    }
+    return values;
+  };
+}
+
+function structSource(names: readonly string[], slots: readonly Slot[]): string {
+  // In a literal, only a computed key makes __proto__ an ordinary field.
+  const keys = names.map((name) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
+  const fields = slots.map(({ place }, at) => `${keys[at]}: (index = ${at}, read${at}(cells[${place}]))`);
+  return `const [${slots.map((_, at) => `{ read: read${at} }`)}] = slots;
+    return function assemble(cells) {
+      let index;
+      try { return { ${fields} }; }
+      catch (error) { throw refuse(error, index, cells[slots[index].place]); }
+    };`;
+}
+
+/** Assembles an object with a field for each slot. */
+export function structAssembler(names: readonly string[], slots: readonly Slot[], refuse: Refuse): Assemble {
+  const readValues = arrayAssembler(slots, refuse);
+  return (
+    generate<Assemble>(slots.length, { slots, refuse }, () => structSource(names, slots)) ??
+    ((cells, count) => Object.fromEntries(readValues(cells, count).map((value, at) => [names[at], value])))
+  );
+}

@@ -1,0 +1,68 @@
+import { isDate } from 'node:util/types';
+import { describeEnum } from '../data/checks.js';
+import { resolve, type Description } from '../data/description.js';
+import { convert } from './cell-readers.js';
+import { checkText, type Column, type Leaf } from './columns.js';
+import { escapeFormula } from './formulas.js';
+import { checkFloat, checkRange } from './numbers.js';
+import { WHITESPACE, type Cell } from './split.js';
+
+/** How a table is written. */
+export interface Style {
+  readonly separator: string;
+  readonly escapesFormulas: boolean;
+}
+
+/** Gives the cell for a value (`''` only where it needs quotes), or throws what is wrong with it, as the rest of a sentence. */
+export type CellWriter = (value: unknown) => Cell;
+
+function spellFloat(value: number, { separator }: Style): string {
+  const text = Object.is(value, -0) ? '-0' : String(value);
+  // Between semicolons, 1.234 could be over a thousand.
+  return separator === ';' && /^-?[1-9]\d{0,2}\.\d{3}$/.test(text) ? `${text}0` : text;
+}
+
+function spell(value: unknown, type: Leaf, style: Style): string {
+  switch (type.kind) {
+    case 'integer':
+      if (typeof value !== 'number') throw new TypeError('is not a number');
+      if (!Number.isInteger(value)) throw new RangeError('is not a whole number');
+      return String(checkRange(value, type));
+    case 'bigint':
+      if (typeof value !== 'bigint') throw new TypeError('is not a bigint');
+      return String(checkRange(value, type));
+    case 'float':
+      if (typeof value !== 'number') throw new TypeError('is not a number');
+      return spellFloat(checkFloat(value, type), style);
+    case 'bool':
+      if (typeof value !== 'boolean') throw new TypeError('is not a boolean');
+      return String(value);
+    case 'date':
+      if (!isDate(value)) throw new TypeError('is not a Date');
+      if (Number.isNaN(value.getTime())) throw new RangeError('is not a valid date');
+      return value.toISOString();
+    default:
+      if (typeof value !== 'string') throw new TypeError('is not a string');
+      if (type.kind !== 'enum') checkText(value, type);
+      else if (!type.numberOf.has(value)) throw new RangeError(`is not ${describeEnum(type)}`);
+      return escapeFormula(value, style.escapesFormulas);
+  }
+}
+
+/** The writer of one column. */
+export function cellWriter(column: Column, style: Style, layer: Description = column.type): CellWriter {
+  const type = resolve(layer);
+  if (type.kind !== 'optional' && type.kind !== 'convert') {
+    const empty = column.isOptional ? '' : null;
+    return (value) => spell(value, column.leaf, style) || empty;
+  }
+  const write = cellWriter(column, style, type.type);
+  if (type.kind === 'convert') return (value) => write(convert(type.encode, value));
+  const keepsEmpty = column.leaf.kind === 'string' && style.separator !== WHITESPACE;
+  return (value) => {
+    if (value === null || value === undefined) return null;
+    const cell = write(value);
+    if (cell === '' && !keepsEmpty) throw new RangeError('would read back as null');
+    return cell;
+  };
+}

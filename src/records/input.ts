@@ -1,0 +1,89 @@
+import { checkChoice, checkInstance, wrongType, type CallOptions } from '../core/arguments.js';
+import { isWait, WAIT } from '../core/call.js';
+import { Handle } from '../core/handle.js';
+import { CharInput } from '../core/inputs.js';
+import type { Link } from '../core/link.js';
+import { atEnd, callRead, ReadingIterator, visitAll } from '../core/reading.js';
+import type { Type } from '../data/type.js';
+import { Shape } from './columns.js';
+import { TableMarks } from './decimal-marks.js';
+import { Reader } from './reader.js';
+import { Rows } from './rows.js';
+import { checkSeparator } from './separators.js';
+
+/** Options of `RecordInput.make`. */
+export interface RecordInputOptions {
+  /** One character, or `'whitespace'`. By default it is a comma, semicolon, tab, bar or white space, as the first row shows. */
+  separator?: 'auto' | 'whitespace' | (string & {});
+  /** A header row names the struct's fields; for a tuple or an array it is passed over. Default true for a struct, else false. */
+  header?: boolean;
+  /** The decimal mark. By default either is taken, and a number such as `1,234` that nothing settles is refused. */
+  decimal?: 'auto' | '.' | ',';
+  /** Which comes first in a date such as 03/04/2025. Without it, such a date is refused. */
+  dateOrder?: 'dmy' | 'mdy';
+  /** Lines that start with this, after any white space, are passed over. */
+  comment?: string;
+  /** The most characters in a row; past it a read fails with LIMIT. Default 64 Mi. */
+  limit?: number;
+}
+
+/**
+ * Reads rows of typed columns: CSV, TSV, or values between white space.
+ *
+ * It takes from its source only the rows that it has dealt with, so calls on the two can be mixed.
+ */
+export class RecordInput<T> extends Handle implements AsyncIterable<T> {
+  /** @internal */
+  private readonly reader: Reader<T>;
+
+  private constructor(link: Link, reader: Reader<T>) {
+    super(link);
+    this.reader = reader;
+  }
+
+  /** `row` is a struct, a tuple, or an array for any number of like columns. Nothing is read until the first call. */
+  static make<T>(source: CharInput, row: Type<T>, options: RecordInputOptions = {}): RecordInput<T> {
+    checkInstance('source', source, CharInput);
+    const shape = new Shape(row);
+    if (typeof options !== 'object' || options === null) throw wrongType('options', 'an object', options);
+    const { separator = 'auto', decimal = 'auto', dateOrder, comment } = options;
+    if (comment !== undefined && (typeof comment !== 'string' || !/^\S.*$/.test(comment))) {
+      throw wrongType('comment', "the text that starts a comment, such as '#'", comment);
+    }
+    const notation = {
+      marks: new TableMarks(checkChoice('decimal', decimal, ['auto', '.', ','])),
+      dateOrder: dateOrder === undefined ? undefined : checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']),
+      quotesGaps: false,
+    };
+    const window = source.link.stream;
+    const rows = new Rows(window, window.limit(options), comment);
+    const given = separator === 'auto' ? undefined : checkSeparator(separator);
+    const reader = new Reader<T>(rows, shape, notation, given, shape.hasHeader(options.header));
+    return new RecordInput(source.link.wrap('Records'), reader);
+  }
+
+  /**
+   * The next record; null at the end. A bad row is an error that names its line, and is passed over, so the next call
+   * goes on after it. A call that is cancelled consumes no record.
+   */
+  read(options?: CallOptions): Promise<T | null> {
+    const { link, reader } = this;
+    const record = options === undefined && link.isReady() ? reader.quick() : WAIT;
+    return isWait(record) ? callRead(link, () => atEnd(null, reader.begin()), options) : Promise.resolve(record);
+  }
+
+  /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
+  forEach(visit: (record: T) => unknown, options?: CallOptions): Promise<void> {
+    return visitAll(this, () => this.reader, visit, options);
+  }
+
+  /** The remaining records. Closes the handle, however the loop ends. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return new ReadingIterator(this, this.reader);
+  }
+
+  /** The stream is broken for good, or the header does not fit the row type, so that no record can be read. */
+  override isBad(): boolean {
+    return this.reader.failure !== undefined || super.isBad();
+  }
+}

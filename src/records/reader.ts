@@ -1,0 +1,178 @@
+import { describeValue } from '../core/arguments.js';
+import { isWait, WAIT, type Step, type Wait } from '../core/call.js';
+import type { StreamError } from '../core/errors.js';
+import { LineReading } from '../core/lines.js';
+import { END, type End, type Reading } from '../core/reading.js';
+import type { Notation } from './cell-readers.js';
+import type { Shape } from './columns.js';
+import { COMMA } from './decimal-marks.js';
+import { BadRow, Decoder } from './decoder.js';
+import { Header } from './header.js';
+import type { Row, Rows, Waiting } from './rows.js';
+import { declaredSeparator, detectSeparators } from './separators.js';
+import { Splitter, WHITESPACE } from './split.js';
+
+/** The search for a header gives up after this many rows or characters. */
+const MOST_TITLE_ROWS = 100;
+const MOST_TITLE_LENGTH = 2 ** 20;
+
+const BLANK = /^[\s,;|"]*$/;
+const NEEDLESS_QUOTES = /(?<!")"\w+"(?!")/;
+
+/** A row that was tried as the header. */
+interface Candidate extends Row {
+  start: number;
+  header: Header;
+}
+
+/** Reads one table. All handles to it share this, and call it only in their turn. */
+export class Reader<T> implements Reading<T> {
+  /** What is wrong with the header. No record can be read then. */
+  failure: StreamError | undefined = undefined;
+  readonly #rows: Rows;
+  readonly #lines: LineReading;
+  readonly #shape: Shape;
+  readonly #notation: Notation;
+  readonly #decoder: Decoder;
+  #separator: string | undefined;
+  #needsHeader: boolean;
+  /** Set once the table has begun and its separator is certain. */
+  #splitter: Splitter | undefined = undefined;
+  /** A row that `quick` left for `begin` to report. It is not decoded again, since decoding learns from each cell. */
+  #badRow: BadRow | undefined = undefined;
+
+  constructor(rows: Rows, shape: Shape, notation: Notation, separator: string | undefined, hasHeader: boolean) {
+    this.#rows = rows;
+    this.#lines = new LineReading(rows.window, { limit: rows.limit });
+    this.#shape = shape;
+    this.#notation = notation;
+    this.#decoder = new Decoder(shape, notation);
+    this.#separator = separator;
+    this.#needsHeader = hasHeader;
+  }
+
+  quick(): T | Wait {
+    const splitter = this.#splitter;
+    if (splitter === undefined) return WAIT;
+    const { window } = this.#rows;
+    for (;;) {
+      const { offset } = window;
+      const line = this.#lines.quick();
+      if (isWait(line)) return line;
+      if (this.#rows.isComment(line)) continue;
+      if (splitter.split(line).fault === undefined) {
+        if (this.#isBlank(splitter)) continue;
+        try {
+          return this.#decoder.decode(splitter.cells) as T;
+        } catch (error) {
+          this.#badRow = error as BadRow;
+        }
+      }
+      window.offset = offset;
+      return WAIT;
+    }
+  }
+
+  begin(): Step<T | End> {
+    const reading = this.#read(this.#badRow);
+    this.#badRow = undefined;
+    return () => reading.next().value;
+  }
+
+  *#read(badRow: BadRow | undefined): Waiting<T | End> {
+    if (this.failure !== undefined) throw this.failure;
+    if (this.#needsHeader && this.#shape.kind === 'struct') yield* this.#readHeader();
+    for (;;) {
+      let row = yield* this.#rows.peek(0, this.#separator);
+      if (row === null) return END;
+      const separators = this.#separator === undefined ? this.#detect(row.text) : [this.#separator];
+      if (this.#separator === undefined) row = (yield* this.#rows.peek(0, separators[0])) ?? row;
+      try {
+        if (row.fault !== undefined) throw this.#rows.quoteError(row.fault);
+        if (badRow !== undefined) throw badRow;
+        const splitter = new Splitter(separators[0]).split(row.text);
+        if (this.#isBlank(splitter) || this.#takeDeclaration(row.text)) continue;
+        if (!this.#needsHeader) return this.#decode(splitter, separators);
+        this.#needsHeader = false;
+      } catch (error) {
+        throw error instanceof BadRow ? this.#rows.error(0, error.message, error.column, error.cause) : error;
+      } finally {
+        this.#rows.window.drop(row.end);
+      }
+    }
+  }
+
+  #detect(text: string): string[] {
+    return detectSeparators(text, this.#shape, this.#notation.marks.given === COMMA);
+  }
+
+  #isBlank({ cells, separator }: Splitter): boolean {
+    return !cells[0] && this.#decoder.isBlank(cells, separator === WHITESPACE);
+  }
+
+  /** Whether `text` is a `sep=` line above the table. The `separator` option overrules it. */
+  #takeDeclaration(text: string): boolean {
+    const declared = this.#splitter === undefined ? declaredSeparator(text) : undefined;
+    this.#separator ??= declared;
+    return declared !== undefined;
+  }
+
+  /** Decodes a row. The first good one that shows a separator settles it. */
+  #decode(splitter: Splitter, separators: string[]): T {
+    if (this.#splitter !== undefined) return this.#decoder.decode(splitter.cells) as T;
+    if (separators.length > 1) {
+      const choices = separators.map(describeValue).join(' or ');
+      throw new BadRow(`The row is ambiguous: ${choices} may separate its cells. Set the separator option`);
+    }
+    const isCertain = this.#separator !== undefined || this.#shape.length !== undefined || splitter.cells.length > 1;
+    this.#notation.marks.hasSemicolons = splitter.separator === ';';
+    this.#notation.quotesGaps = isCertain && splitter.separator === WHITESPACE;
+    const record = this.#decoder.decode(splitter.cells) as T;
+    if (isCertain) this.#settle(splitter.separator);
+    return record;
+  }
+
+  #settle(separator: string): void {
+    this.#separator = separator;
+    this.#splitter = new Splitter(separator);
+  }
+
+  /** Consumes the header and the titles above it, or else nothing but blank rows. */
+  *#readHeader(): Waiting<void> {
+    const tried = yield* this.#findHeader();
+    if (tried.length === 0) return;
+    const { header, text, start, end, fault } = tried.reduce((best, next) =>
+      next.header.score > best.header.score ? next : best,
+    );
+    const { problem } = header;
+    if (fault !== undefined) throw (this.failure = this.#rows.quoteError(fault));
+    if (problem !== undefined) throw (this.failure = this.#rows.error(start, problem));
+    const stray = tried.find((row) => row.start < start && header.isRecord(row.text));
+    if (stray) throw (this.failure = this.#rows.error(stray.start, 'This record stands above the header'));
+
+    this.#notation.marks.hasSemicolons = header.separator === ';';
+    this.#notation.quotesGaps = header.separator === WHITESPACE || NEEDLESS_QUOTES.test(text);
+    this.#decoder.follow(header);
+    this.#settle(header.separator);
+    this.#needsHeader = false;
+    this.#rows.window.drop(end);
+  }
+
+  /** Tries rows until one names more than half of the fields. */
+  *#findHeader(): Waiting<Candidate[]> {
+    const tried: Candidate[] = [];
+    for (let start = 0; tried.length <= MOST_TITLE_ROWS && start <= MOST_TITLE_LENGTH;) {
+      const row = yield* this.#rows.peek(start, this.#separator);
+      if (row === null) break;
+      if (!BLANK.test(row.text) && !this.#takeDeclaration(row.text)) {
+        const header = Header.of(row.text, this.#shape, this.#separator);
+        const { fault } = new Splitter(header.separator).split(row.text);
+        tried.push({ ...row, start, header, fault: fault && (row.fault ?? { ...fault, at: start }) });
+        if (header.score * 2 > this.#shape.columns.length) break;
+      }
+      if (tried.length === 0) this.#rows.window.drop(row.end);
+      else start = row.end;
+    }
+    return tried;
+  }
+}

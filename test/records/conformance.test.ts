@@ -1,0 +1,152 @@
+import { expect } from 'chai';
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { DecodingInput, FileSource, StringSource } from 'millrace';
+import { t } from 'millrace/data';
+import { RecordInput } from 'millrace/records';
+import { collect, fuzzRuns, vectorPath } from '../support/helpers.js';
+import { chopped } from '../support/streams.js';
+import { reads, trace, written } from './support.js';
+
+const Texts = t.array(t.string());
+const oneOf = (...choices) => fc.constantFrom(...choices);
+const textOf = (units, maxLength = 6) => fc.string({ unit: oneOf(...units), maxLength });
+const sizes = fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 });
+
+describe('records against public files', () => {
+  it('reads csv-spectrum', async function () {
+    const folder = vectorPath(this, 'records/csv-spectrum');
+    const files = readdirSync(path.join(folder, 'csvs'));
+    expect(files).to.have.length(11);
+    for (const file of files) {
+      const expected = JSON.parse(readFileSync(path.join(folder, 'json', file.replace('.csv', '.json')), 'utf8'));
+      const Row = t.struct(Object.fromEntries(Object.keys(expected[0]).map((name) => [name, t.string()])));
+      await reads(readFileSync(path.join(folder, 'csvs', file), 'utf8'), Row, expected);
+    }
+  });
+
+  it('reads molecules and point clouds', async function () {
+    const folder = vectorPath(this, 'records/xyz');
+    const files = readdirSync(folder).filter((file) => file.endsWith('.xyz'));
+    expect(files).to.have.length(5);
+    for (const file of files) {
+      const { float64: real, uint8: colour } = t;
+      const source = FileSource.make(path.join(folder, file)).through(DecodingInput.make);
+      const lines = readFileSync(path.join(folder, file), 'utf8').trimEnd().split(/\r?\n/);
+      const isMolecule = file.startsWith('molecule');
+      if (isMolecule) expect([await source.readLine(), await source.readLine()]).to.deep.equal(lines.splice(0, 2));
+      const words = lines.map((line) => line.trim().split(/\s+/));
+      const columns = isMolecule ? [t.string(), real, real, real] : words[0].map((_, at) => (at < 3 ? real : colour));
+      const expected = words.map((row) => row.map((word, at) => (isMolecule && at === 0 ? word : Number(word))));
+      expect(await collect(RecordInput.make(source, t.tuple(...columns))), file).to.deep.equal(expected);
+    }
+  });
+});
+
+describe('records against csv-parse', () => {
+  const cell = textOf([...'ab1é🌾 ,;|\t"\n\r#']);
+  const table = fc.array(fc.array(cell, { minLength: 1, maxLength: 5 }).filter((row) => row.some(Boolean)));
+  const delimiter = oneOf(...',;|\t');
+
+  it('reads what it reads (fuzz)', async () => {
+    const check = async (rows, separator, ending, quotesAll, sizes) => {
+      const needsQuotes = (text) => quotesAll || text.includes(separator) || /["\n\r]|^\s|\s$/.test(text);
+      const spell = (text) => (needsQuotes(text) ? `"${text.replaceAll('"', '""')}"` : text);
+      const text = rows.map((row) => row.map(spell).join(separator)).join(ending);
+      const theirs = parse(text, { delimiter: separator, relax_column_count: true });
+      expect(await collect(RecordInput.make(chopped(text, { sizes }), Texts, { separator }))).to.deep.equal(theirs);
+    };
+    await fc.assert(
+      fc.asyncProperty(table, delimiter, oneOf('\n', '\r\n', '\r'), fc.boolean(), sizes, check),
+      fuzzRuns(500),
+    );
+  });
+
+  it('writes what it reads (fuzz)', async () => {
+    const check = async (rows, separator) => {
+      const text = await written(rows, Texts, { separator, escapeFormulas: false });
+      expect(parse(text, { delimiter: separator, relax_column_count: true })).to.deep.equal(rows);
+    };
+    await fc.assert(fc.asyncProperty(table, delimiter, check), fuzzRuns(500));
+  });
+});
+
+describe('records at random', () => {
+  const text = textOf([...`aA1.,;|: \t"'=-\n\r\ufeff\u00a0`, 'sep=', 'true']);
+  const plain = oneOf(
+    [t.string(), text],
+    [t.string(), text],
+    [t.char, oneOf(...`a ,"'=\t🌾`)],
+    [t.int32, fc.integer()],
+    [t.int64, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)],
+    [
+      t.float64,
+      fc.oneof(
+        fc.double(),
+        fc.nat(99_999).map((count) => count / 1000),
+      ),
+    ],
+    [t.bool, fc.boolean()],
+    [t.date, fc.date({ noInvalidDate: true })],
+    [t.enum({ a: 0, '-b c': 1 }), oneOf('a', '-b c')],
+  );
+  const column = fc.oneof(
+    plain,
+    plain.map(([type, values]) => [t.optional(type), fc.option(values, { freq: 3 })]),
+  );
+  const columns = fc.array(column, { minLength: 1, maxLength: 4 });
+  const names = fc.uniqueArray(
+    text.map((name) => `${name}n`),
+    { minLength: 4, maxLength: 4 },
+  );
+  const rowType = fc.oneof(
+    column.map(([type, values]) => [t.array(type), fc.array(values, { maxLength: 3 })]),
+    columns.map((all) => [t.tuple(...all.map(([type]) => type)), fc.tuple(...all.map(([, values]) => values))]),
+    fc.tuple(columns, names).map(([all, names]) => {
+      const fields = (part) => Object.fromEntries(all.map((each, index) => [names[index], each[part]]));
+      return [t.struct(fields(0)), fc.record(fields(1), { noNullPrototype: true })];
+    }),
+  );
+
+  it('read back as written, with or without the separator option (fuzz)', async () => {
+    const tables = rowType.chain(([row, records]) => fc.tuple(fc.constant(row), fc.array(records, { maxLength: 4 })));
+    const check = async ([row, records], separator, escapeFormulas) => {
+      const options = { separator, escapeFormulas };
+      const kept = [];
+      for (const record of records) {
+        await written([record], row, options).then(
+          () => kept.push(record),
+          (error) => expect(error.message).to.match(/would read back as/),
+        );
+      }
+      const text = await written(kept, row, options);
+      for (const given of ':.'.includes(separator) ? [separator] : [separator, 'auto']) {
+        const found = await collect(RecordInput.make(StringSource.make(text), row, { separator: given }));
+        expect(found, `${JSON.stringify(text)} with ${given}`).to.deep.equal(kept);
+      }
+    };
+    await fc.assert(fc.asyncProperty(tables, oneOf(...',;|\t:.', 'whitespace'), fc.boolean(), check), fuzzRuns(1500));
+  });
+
+  it('give the same records, errors and positions from any text, however it is cut (fuzz)', async () => {
+    const noise = textOf([...'ab1,,;\t "\n\n\r#', '1.234', '0,5', 'a,b\n', 'sep=;\n', '\ufeff'], 40);
+    const row = oneOf(
+      Texts,
+      t.array(t.float64),
+      t.tuple(t.float64, t.float64),
+      t.struct({ a: t.string(), b: t.float64 }),
+    );
+    const options = fc.record(
+      { separator: oneOf(',', 'whitespace'), header: fc.boolean(), comment: oneOf('#'), limit: fc.nat(30) },
+      { requiredKeys: [] },
+    );
+    const check = async (text, row, options, sizes, async) => {
+      const whole = await trace(StringSource.make(text), row, options);
+      expect(await trace(chopped(text, { sizes, async }), row, options)).to.deep.equal(whole);
+    };
+    const longNoise = fc.array(noise, { maxLength: 4 }).map((parts) => parts.join(''));
+    await fc.assert(fc.asyncProperty(longNoise, row, options, sizes, fc.boolean(), check), fuzzRuns(2000));
+  });
+});
