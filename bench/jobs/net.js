@@ -1,6 +1,7 @@
 // Client and server share a process, and each side of a job uses one library for both, so all of the cost is counted.
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { EndianInput, EndianOutput, t } from '../../dist/data/index.js';
 import { Listener, SocketPortal } from '../../dist/net/index.js';
 
 const PIPELINED = 2_000_000;
@@ -51,6 +52,10 @@ function onMessage(socket, visit) {
 
 const readMessage = async (input) => input.readExactly((await input.readExactly(4)).readUInt32BE(0));
 
+function* repeat(data, count) {
+  for (let sent = 0; sent < count; sent++) yield data;
+}
+
 const sendAll = (data, count) => async (portal) => {
   for (let sent = 0; sent < count; sent++) await portal.send(data);
 };
@@ -70,7 +75,15 @@ export default [
   {
     name: 'Pipelined 100-byte messages over TCP',
     sides: {
-      millrace: portals(sendAll(MESSAGE, PIPELINED), async ({ input }) => {
+      millrace: portals(
+        ({ output }) => EndianOutput.make(output).writeAll(t.bytes(), repeat(MESSAGE.subarray(4), PIPELINED)),
+        async ({ input }) => {
+          let sum = 0;
+          await EndianInput.make(input).forEach(t.bytes(), (message) => void (sum += message[99]));
+          return sum;
+        },
+      ),
+      'millrace, awaiting each field': portals(sendAll(MESSAGE, PIPELINED), async ({ input }) => {
         let sum = 0;
         for (let count = 0; count < PIPELINED; count++) {
           const length = (await input.readExactly(4)).readUInt32BE(0);
@@ -127,6 +140,7 @@ export default [
     atLeast: { "`'data'` handler": 0.87 },
   },
   {
+    // Under glibc the handler can lose much time to the heap being trimmed and regrown. MALLOC_TRIM_THRESHOLD_ stops that.
     name: 'Bulk transfer over TCP',
     sides: {
       millrace: portals(sendAll(BLOCK, BLOCKS), async (portal) => {

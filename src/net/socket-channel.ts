@@ -2,11 +2,11 @@ import type { Socket } from 'node:net';
 import { ignore } from '../core/awaitable.js';
 import { incomplete, messageOf, StreamError } from '../core/errors.js';
 import { ByteInput } from '../core/inputs.js';
-import { ByteOutput } from '../core/output.js';
+import type { ByteOutput } from '../core/output.js';
 import { listen } from '../ends/foreign.js';
 import { showAddress, type InetAddress } from './address.js';
 import { Channel, type Route, type SocketOwner } from './channel.js';
-import { SocketSink } from './socket-sink.js';
+import { SocketOutput, SocketSink } from './socket-sink.js';
 import { SocketSource } from './socket-source.js';
 
 /** How long a closed socket waits for a peer that is silent, and for one that keeps sending. */
@@ -60,7 +60,7 @@ export class SocketChannel extends Channel implements SocketOwner {
     socket.allowHalfOpen = true;
     this.#socket = socket.on('error', ignore);
     this.input = new ByteInput((this.#source = new SocketSource(socket, this)));
-    this.output = new ByteOutput((this.#sink = new SocketSink(socket, this)));
+    this.output = new SocketOutput((this.#sink = new SocketSink(socket, this)));
     this.#stopListening = listen(socket, { error: (error) => this.#fail(error), close: () => this.#noteClose() });
     if (socket.destroyed) this.#noteClose();
   }
@@ -89,9 +89,9 @@ export class SocketChannel extends Channel implements SocketOwner {
     return this.#socket.pause();
   }
 
+  /** A direction that has ended already is not affected. */
   #noteClose(): void {
     const socket = this.#socket;
-    if (socket.readableEnded && socket.writableFinished) return;
     const { bytesRead: position } = socket;
     this.#fail(socket.errored ?? incomplete(`${this} was destroyed before its end`, position, { position }));
   }

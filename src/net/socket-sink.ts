@@ -1,7 +1,11 @@
 import type { Socket } from 'node:net';
+import type { CallOptions } from '../core/arguments.js';
 import { after, type Awaitable } from '../core/awaitable.js';
-import { OutputBody } from '../core/body.js';
+import { CHUNK_SIZE, OutputBody } from '../core/body.js';
+import { BYTES } from '../core/kind.js';
+import { ByteOutput } from '../core/output.js';
 import { Wakeup } from '../core/wakeup.js';
+import { canWriteNow, finishWrite } from '../core/writing.js';
 import type { SocketOwner } from './channel.js';
 
 /** The sending side of a socket. A push lasts until the system has taken the chunk, so there is nothing to flush. */
@@ -40,7 +44,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
     return this.#owner.toString();
   }
 
-  /** Lets go of the socket. Writes get `error`. So does `close`, unless `isSafe` says that nothing can have been lost. */
+  /** Lets go of the socket. Writes get `error`, and so does `close` unless nothing was written or it `isSafe`. */
   stop(error: unknown, isSafe = false): void {
     this.#failure ??= { error };
     if (isSafe) this.#hasStake = false;
@@ -57,5 +61,15 @@ export class SocketSink extends OutputBody<Uint8Array> {
     if (isDone()) return;
     if (this.#failure !== undefined) throw this.#failure.error;
     return this.#news.wait().then(() => this.#until(isDone));
+  }
+}
+
+/** Writes a large array without a copy. That fills the outlet, so the write lasts until the socket is done with it. */
+export class SocketOutput extends ByteOutput {
+  override write(chunk: Uint8Array | string, options?: CallOptions): Promise<void> {
+    const large = chunk?.length >= CHUNK_SIZE ? BYTES.recognize(chunk) : undefined;
+    if (large === undefined || !canWriteNow(this.link, options)) return super.write(chunk, options);
+    this.link.stream.handOver(large);
+    return finishWrite(this.link);
   }
 }

@@ -5,7 +5,6 @@ import type { Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE, InputBody } from '../core/body.js';
 import { BYTES } from '../core/kind.js';
 import { Pile } from '../core/pile.js';
-import { Wakeup } from '../core/wakeup.js';
 import { ChunkConverter, listen } from '../ends/foreign.js';
 import type { SocketOwner } from './channel.js';
 
@@ -31,10 +30,11 @@ export class SocketSource extends InputBody<Uint8Array> {
   readonly #owner: SocketOwner;
   readonly #converter = new ChunkConverter();
   readonly #held = new Pile(BYTES);
-  readonly #news = new Wakeup();
   readonly #stopListening: () => void;
   /** How the input ended. The first word counts. */
   #fate: 'ended' | 'closed' | { error: unknown } | undefined;
+  /** Resolves the pull that waits. */
+  #deliver: ((chunk: Uint8Array) => void) | undefined = undefined;
 
   constructor(socket: Socket, owner: SocketOwner) {
     super();
@@ -57,7 +57,7 @@ export class SocketSource extends InputBody<Uint8Array> {
     if (typeof this.#fate === 'object') throw this.#fate.error;
     if (this.#fate !== undefined) return null;
     if (this.#socket.isPaused()) this.#socket.resume();
-    return this.#news.wait(BYTES.empty);
+    return new Promise((resolve) => (this.#deliver = resolve));
   }
 
   override available(): number {
@@ -93,13 +93,15 @@ export class SocketSource extends InputBody<Uint8Array> {
 
   #receive(data: unknown): void {
     if (this.#fate !== undefined) return;
-    this.#held.add(this.#converter.next(data));
-    if (this.#held.size > CHUNK_SIZE) this.#socket.pause();
-    this.#news.notify();
+    const chunk = this.#converter.next(data);
+    if (this.#deliver === undefined) this.#held.add(chunk);
+    else this.#deliver(chunk);
+    this.#deliver = undefined;
+    if (this.#held.size >= CHUNK_SIZE) this.#socket.pause();
   }
 
   #settle(fate: 'ended' | 'closed' | { error: unknown }): void {
     this.#fate ??= fate;
-    this.#news.notify();
+    this.#deliver?.(BYTES.empty);
   }
 }

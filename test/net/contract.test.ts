@@ -17,21 +17,21 @@ async function feed(source, portal) {
 
 for (const [name, open] of Object.entries(kinds)) {
   describe(`a portal on ${name}`, () => {
-    let test;
+    let connect;
     closeAfterEach();
     beforeEach(function () {
-      test = this;
+      connect = () => open(this);
     });
 
     inputContract('its input', async (source) => {
-      const [near, far] = await open(test);
+      const [near, far] = await connect();
       // Some rules close the input before all of it has been sent.
       feed(source, far).catch(() => {});
       return near.input;
     });
 
     const make = async () => {
-      const [near, far] = await open(test);
+      const [near, far] = await connect();
       return Object.assign(near.output, { far });
     };
     outputContract('its output', make, { written: (output) => output.far.input.readAll() });

@@ -60,6 +60,18 @@ for (const [name, open] of Object.entries(KINDS)) {
       expect(await Promise.all([exchange(client), exchange(server)])).to.deep.equal([true, true]);
     });
 
+    it('lets a large array be reused once it is sent', async () => {
+      const block = Buffer.alloc(MIB);
+      const sending = (async () => {
+        for (let value = 0; value < 8; value++) await client.send(block.fill(value));
+        block.fill(0xff);
+      })();
+      await isPending(sending);
+      for (let value = 0; value < 8; value++) {
+        expect((await server.input.readExactly(MIB)).equals(Buffer.alloc(MIB, value))).to.equal(true);
+      }
+    });
+
     // These sizes leave the end of the data in one buffer after another on its way up.
     for (const size of [70_000, 90_000, 140_000]) {
       it(`keeps ${size} bytes for a reader that comes late`, async () => {
@@ -333,6 +345,15 @@ describe('DuplexPortal', () => {
     socket.destroy();
     // Only later versions of Node give the write an error of its own.
     expect((await rejection(writing)).code).to.be.oneOf(['INCOMPLETE', 'IO']);
+  });
+
+  it('fails a write to a socket that had closed cleanly', async () => {
+    const socket = connect(await rawServer((peer) => peer.end())).resume();
+    await once(socket, 'close');
+    const portal = DuplexPortal.make(socket);
+    expect(await portal.recv()).to.equal(null);
+    await portal.send('late');
+    await failsWith('INCOMPLETE', portal.close());
   });
 
   it('refuses what is not a Duplex', async () => {
