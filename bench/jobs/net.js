@@ -140,7 +140,8 @@ export default [
     atLeast: { "`'data'` handler": 0.87 },
   },
   {
-    // Under glibc the handler can lose much time to the heap being trimmed and regrown. MALLOC_TRIM_THRESHOLD_ stops that.
+    // Under glibc the handler can lose much time to the allocator. For a level field, raise
+    // MALLOC_TRIM_THRESHOLD_ and MALLOC_MMAP_THRESHOLD_.
     name: 'Bulk transfer over TCP',
     sides: {
       millrace: portals(sendAll(BLOCK, BLOCKS), async (portal) => {

@@ -54,7 +54,7 @@ export class DatagramSocket extends Handle {
     });
   }
 
-  /** Sends one datagram, and resolves when the system has taken it. Text is UTF-8. A failure leaves the socket usable. */
+  /** Sends one datagram, and resolves when the system has taken it. Text is UTF-8. Failure breaks nothing. */
   async send(data: Uint8Array | string, to: InetAddress): Promise<void> {
     const { link } = this;
     const bytes = BYTES.from('data', data);

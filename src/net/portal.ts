@@ -74,7 +74,7 @@ export class Portal extends Handle {
     return inTurn(this.link, () => this.input.read(max, options), options);
   }
 
-  /** All that has arrived, once that is `count` bytes or more. If the peer ends first: INCOMPLETE, with nothing consumed. */
+  /** All that has arrived, once that is `count` bytes. If the peer ends first: INCOMPLETE, with nothing consumed. */
   recvAtLeast(count: number, options?: LimitOptions): Promise<Uint8Array> {
     return inTurn(this.link, () => readAtLeast(this.input, count, options), options);
   }

@@ -42,7 +42,7 @@ function linger(socket: Socket): void {
   socket.setTimeout(LINGER_QUIET_MS, destroy).once('close', () => clearTimeout(timer));
 }
 
-/** A channel on a TCP, Unix or TLS socket. */
+/** A channel on a TCP, Unix or TLS socket. Unlike the ends of other Node streams, it lingers, resets and upgrades. */
 export class SocketChannel extends Channel implements SocketOwner {
   readonly input: ByteInput;
   readonly output: ByteOutput;
