@@ -1,16 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as m from 'millrace';
 import { BYTES, inputContract, outputContract, TEXT } from './support/contract.js';
-import { tempPath } from './support/helpers.js';
+import { fileWith, tempPath } from './support/helpers.js';
 import { cut } from './support/streams.js';
-
-function fileWith(bytes) {
-  const path = tempPath();
-  writeFileSync(path, bytes);
-  return path;
-}
 
 const utf16le = Buffer.from(TEXT, 'utf16le');
 const utf16be = Buffer.from(utf16le).swap16();

@@ -1,5 +1,6 @@
 import { ReadableStream, WritableStream, type UnderlyingSink, type UnderlyingSource } from 'node:stream/web';
 import { checkInstance } from '../core/arguments.js';
+import { quietly } from '../core/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import { Input } from '../core/input.js';
 import { BYTES, type Chunk } from '../core/kind.js';
@@ -21,7 +22,10 @@ function sourceOver(input: Input<Chunk>): UnderlyingSource<Chunk> {
 
   return {
     async pull(controller) {
-      const chunk = await next();
+      const chunk = await next().catch(async (error: unknown) => {
+        await quietly(() => input.close());
+        throw error;
+      });
       if (isCancelled) return;
       if (chunk === null) controller.close();
       else controller.enqueue(chunk);

@@ -128,7 +128,8 @@ export abstract class Feed<C extends Chunk> extends Stream {
       this.#interruption = error;
     } else {
       this.failure = error;
-      this.#closing = this.#closeBody().catch(ignore);
+      // Another thread may yet put elements back, which this one could not read without its body.
+      if (!this.isShared) this.#closing = this.#closeBody().catch(ignore);
     }
   }
 

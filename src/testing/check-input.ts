@@ -117,7 +117,7 @@ class InputCheck<C extends Chunk> {
     const [input] = this.#open(chunking, offset, timeout, ...chop(this.given.subarray(offset), chunking.sizes), null);
     const chunks: C[] = [];
     let error = await drain(input, chunks);
-    if (error === timeout) error = await drain(input, chunks);
+    if (error instanceof StreamError && error.code === 'TIMEOUT') error = await drain(input, chunks);
     demand(error === undefined, rule, `reading could not go on: ${messageOf(error)}`);
     this.#compare(chunks, true, rule);
     await input.close();

@@ -77,6 +77,7 @@ export class Decoding implements Conversion<Uint8Array, string> {
 
   /** Bytes that were waiting for detection are text, unless they are the start of a character. */
   salvage(): string {
+    if (this.#decoder instanceof DetectingDecoder) this.#decoder.dropFallback();
     const text = this.convert(BYTES.empty, true);
     return text.endsWith('\ufffd') ? text.slice(0, -1) : text;
   }

@@ -36,7 +36,7 @@ export class DetectingDecoder implements Decoder {
   constructor(
     private readonly detect: Detect,
     private readonly isStrict: boolean,
-    private readonly fallback?: string,
+    private fallback?: string,
   ) {}
 
   decode(piece: Buffer, isLast: boolean): string {
@@ -52,6 +52,11 @@ export class DetectingDecoder implements Decoder {
     else if (detected === 'unmarked') this.#isUnmarked = true;
     else this.#choose(detected);
     return this.fault ? '' : this.#decodeKnown(bytes, isLast).slice(Number(this.#hasDeliveredLf));
+  }
+
+  /** For input that has broken off: half a UTF-8 character is then no reason to turn to the fallback. */
+  dropFallback(): void {
+    this.fallback = undefined;
   }
 
   /** A first byte of LF is a line end in every encoding that it may turn out to be, so it need not wait. */

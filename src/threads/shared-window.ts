@@ -38,6 +38,11 @@ class RingSource extends InputBody<Chunk> {
     return chunk ?? member.waitForNews(memory.kind.empty);
   }
 
+  override close(): Awaitable<void> {
+    this.member.leave();
+    return this.member.ownership?.close();
+  }
+
   override toString(): string {
     return this.member.toString();
   }
@@ -107,6 +112,8 @@ export class SharedWindow extends Window<Chunk> {
     const behind = this.#committed - this.position;
     if (patches === this.#patches && behind >= 0 && behind <= this.size) this.drop(behind);
     else this.restart(this.#committed);
+    // The failure now lies beyond the window, and will be met again.
+    if (patches !== this.#patches) this.failure = undefined;
     this.#patches = patches;
   }
 
@@ -126,12 +133,5 @@ export class SharedWindow extends Window<Chunk> {
   override available(): number {
     const { memory } = this.#member;
     return Math.max(0, memory.get(Mark.High) - memory.get(Mark.Committed));
-  }
-
-  /** The member outlives a failure of the source, since the elements before that can still be read. */
-  override async close(): Promise<void> {
-    const closing = super.close();
-    this.#member.leave();
-    await Promise.all([closing, this.#member.ownership?.close()]);
   }
 }

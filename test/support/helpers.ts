@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -15,6 +15,19 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 /** A path in a new, empty folder that is removed when the tests end. */
 export function tempPath(name = 'file') {
   return path.join(mkdtempSync(path.join(scratch, 't')), name);
+}
+
+/** The path of a new file with these contents. */
+export function fileWith(contents, name = 'file') {
+  const file = tempPath(name);
+  writeFileSync(file, contents);
+  return file;
+}
+
+/** Returns the path of a system file. Skips the test (pass its `this`) on a system that lacks it. */
+export function needFile(test, file) {
+  if (!existsSync(file)) test.skip();
+  return file;
 }
 
 /** The path of a public test file. Skips the test (pass its `this`) unless `MILLRACE_VECTORS` names their folder. */
