@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { DecodingInput, FileSource, LockedInput, MemorySource, StringSource } from 'millrace';
 import { t, TextDataInput } from 'millrace/data';
 import { RecordInput } from 'millrace/records';
+import { SharedInput } from 'millrace/threads';
 import { collect, failsWith, isPending, rejection, runModule, tempPath } from '../support/helpers.js';
 import { chopped, CHUNKINGS, scriptedChars } from '../support/streams.js';
 
@@ -94,6 +95,15 @@ describe('RecordInput as a stream', () => {
     const pairs = await Promise.all(Array.from({ length: 20 }, takeTwo));
     expect(pairs.flat()).to.deep.equal([...Array(40).keys()]);
     expect(await input.share().read()).to.equal(null);
+  });
+
+  it('reads a source that is shared between threads', async () => {
+    const rows = Array.from({ length: 500 }, (_, x) => ({ x, y: -1 }));
+    const text = `Title\r\nx,y\r\n${rows.map(({ x }) => `${x},"-1"\r\n\r\n`).join('')}`;
+    const input = RecordInput.make(SharedInput.make(StringSource.make(`${text}1,?`), { capacity: 1024 }), Point);
+    for (const row of rows) expect(await input.read()).to.deep.equal(row);
+    await failsWith('FORMAT', input.read(), new RegExp(`offset ${text.length}, column "y"`));
+    await input.close();
   });
 
   it('reads a long cell that arrives a character at a time', async () => {
