@@ -34,10 +34,11 @@ export class Reader<T> implements Reading<T> {
   readonly #shape: Shape;
   readonly #notation: Notation;
   readonly #decoder: Decoder;
-  #separator: string | undefined;
+  /** Undefined while the separator is unknown. */
+  #splitter: Splitter | undefined;
   #needsHeader: boolean;
-  /** Set once the table has begun and its separator is certain. */
-  #splitter: Splitter | undefined = undefined;
+  /** The table has begun, and its separator is certain. */
+  #isSettled = false;
   /** A row that `quick` left for `begin` to report. It is not decoded again, since decoding learns from each cell. */
   #badRow: BadRow | undefined = undefined;
 
@@ -47,13 +48,13 @@ export class Reader<T> implements Reading<T> {
     this.#shape = shape;
     this.#notation = notation;
     this.#decoder = new Decoder(shape, notation);
-    this.#separator = separator;
+    this.#splitter = separator === undefined ? undefined : new Splitter(separator);
     this.#needsHeader = hasHeader;
   }
 
   quick(): T | Wait {
     const splitter = this.#splitter;
-    if (splitter === undefined) return WAIT;
+    if (splitter === undefined || !this.#isSettled) return WAIT;
     const { window } = this.#rows;
     for (;;) {
       const { offset } = window;
@@ -83,15 +84,15 @@ export class Reader<T> implements Reading<T> {
     if (this.failure !== undefined) throw this.failure;
     if (this.#needsHeader && this.#shape.kind === 'struct') yield* this.#readHeader();
     for (;;) {
-      let row = yield* this.#rows.peek(0, this.#separator);
+      let row = yield* this.#rows.peek(0, this.#splitter);
       if (row === null) return END;
-      const separators = this.#separator === undefined ? this.#detect(row.text) : [this.#separator];
-      if (this.#separator === undefined) row = (yield* this.#rows.peek(0, separators[0])) ?? row;
+      const separators = this.#splitter === undefined ? this.#detect(row.text) : [];
+      const splitter = this.#splitter ?? new Splitter(separators[0]);
+      if (this.#splitter === undefined) row = (yield* this.#rows.peek(0, splitter)) ?? row;
       try {
         if (row.fault !== undefined) throw this.#rows.quoteError(row.fault);
         if (badRow !== undefined) throw badRow;
-        const splitter = new Splitter(separators[0]).split(row.text);
-        if (this.#isBlank(splitter) || this.#takeDeclaration(row.text)) continue;
+        if (this.#isBlank(splitter.split(row.text)) || this.#takeDeclaration(row.text)) continue;
         if (!this.#needsHeader) return this.#decode(splitter, separators);
         this.#needsHeader = false;
       } catch (error) {
@@ -112,19 +113,19 @@ export class Reader<T> implements Reading<T> {
 
   /** Whether `text` is a `sep=` line above the table. The `separator` option overrules it. */
   #takeDeclaration(text: string): boolean {
-    const declared = this.#splitter === undefined ? declaredSeparator(text) : undefined;
-    this.#separator ??= declared;
+    const declared = this.#isSettled ? undefined : declaredSeparator(text);
+    if (declared !== undefined) this.#splitter ??= new Splitter(declared);
     return declared !== undefined;
   }
 
   /** Decodes a row. The first good one that shows a separator settles it. */
   #decode(splitter: Splitter, separators: string[]): T {
-    if (this.#splitter !== undefined) return this.#decoder.decode(splitter.cells) as T;
+    if (this.#isSettled) return this.#decoder.decode(splitter.cells) as T;
     if (separators.length > 1) {
       const choices = separators.map(describeValue).join(' or ');
       throw new BadRow(`The row is ambiguous: ${choices} may separate its cells. Set the separator option`);
     }
-    const isCertain = this.#separator !== undefined || this.#shape.length !== undefined || splitter.cells.length > 1;
+    const isCertain = this.#splitter !== undefined || this.#shape.length !== undefined || splitter.cells.length > 1;
     this.#notation.marks.hasSemicolons = splitter.separator === ';';
     this.#notation.quotesGaps = isCertain && splitter.separator === WHITESPACE;
     const record = this.#decoder.decode(splitter.cells) as T;
@@ -133,8 +134,8 @@ export class Reader<T> implements Reading<T> {
   }
 
   #settle(separator: string): void {
-    this.#separator = separator;
     this.#splitter = new Splitter(separator);
+    this.#isSettled = true;
   }
 
   /** Consumes the header and the titles above it, or else nothing but blank rows. */
@@ -162,10 +163,10 @@ export class Reader<T> implements Reading<T> {
   *#findHeader(): Waiting<Candidate[]> {
     const tried: Candidate[] = [];
     for (let start = 0; tried.length <= MOST_TITLE_ROWS && start <= MOST_TITLE_LENGTH;) {
-      const row = yield* this.#rows.peek(start, this.#separator);
+      const row = yield* this.#rows.peek(start, this.#splitter);
       if (row === null) break;
       if (!BLANK.test(row.text) && !this.#takeDeclaration(row.text)) {
-        const header = Header.of(row.text, this.#shape, this.#separator);
+        const header = Header.of(row.text, this.#shape, this.#splitter?.separator);
         const { fault } = new Splitter(header.separator).split(row.text);
         tried.push({ ...row, start, header, fault: fault && (row.fault ?? { ...fault, at: start }) });
         if (header.score * 2 > this.#shape.columns.length) break;

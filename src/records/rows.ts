@@ -27,12 +27,11 @@ const LINE_BREAK = /\r\n?|\n/g;
  * How to find a bad or open quote in the lines of a row. While the separator is unknown, a quoted cell may follow any
  * delimiter; and a space too, if the first line has no delimiter outside quotes.
  */
-function faultFinder(firstLine: string, separator: string | undefined): (line: string) => QuoteFault | undefined {
-  const splitter = new Splitter(separator ?? ',');
-  if (separator !== undefined) return (line) => splitter.split(line).fault;
+function faultFinder(firstLine: string, splitter: Splitter | undefined): (line: string) => QuoteFault | undefined {
+  if (splitter !== undefined) return (line) => splitter.split(line).fault;
   const { fault } = new Splitter(WHITESPACE).split(firstLine);
   const mayBeWords = fault?.stray === undefined && delimitedSplits(firstLine.slice(0, fault?.at)).length === 0;
-  return (line) => splitter.split(line.replace(mayBeWords ? /[\t;| ]/g : /[\t;|]/g, ',')).fault;
+  return (line) => new Splitter(',').split(line.replace(mayBeWords ? /[\t;| ]/g : /[\t;|]/g, ',')).fault;
 }
 
 /** Looks ahead in a window, row by row, and names places in it. */
@@ -47,15 +46,15 @@ export class Rows {
     return this.comment !== undefined && line.trimStart().startsWith(this.comment);
   }
 
-  /** The row at `start`; null at the end. */
-  *peek(start: number, separator: string | undefined): Waiting<Row | null> {
+  /** The row at `start`; null at the end. There is no `splitter` while the separator is unknown. */
+  *peek(start: number, splitter: Splitter | undefined): Waiting<Row | null> {
     let line = yield* this.#peekLine(start, start, undefined);
     if (line === null) return null;
     const hasByteOrderMark = this.window.position + start === 0 && line.text.startsWith('\ufeff');
     const first = { ...line, text: line.text.slice(Number(hasByteOrderMark)) };
     if (this.isComment(first.text)) return { text: '', end: first.end };
 
-    const faultIn = faultFinder(first.text, separator);
+    const faultIn = faultFinder(first.text, splitter);
     const parts = [first.text];
     const opening = { at: start, end: first.end };
     let fault = faultIn(first.text);
