@@ -1,5 +1,6 @@
 // What the ends that wrap other people's streams have in common.
 import { Buffer } from 'node:buffer';
+import { readSync } from 'node:fs';
 import { wrongType } from '../core/arguments.js';
 import { BYTES } from '../core/kind.js';
 import { PairKeeper } from '../core/surrogates.js';
@@ -37,6 +38,20 @@ export function listen(emitter: NodeJS.EventEmitter, listeners: Record<string, (
   return () => {
     for (const [event, listener] of entries) emitter.removeListener(event, listener);
   };
+}
+
+/**
+ * The reset behind a socket's `'end'`, if there is one. When data and a reset arrive together, Node 20 delivers the
+ * data and then reports an end without reading again, so the error is still waiting on the descriptor.
+ */
+export function hiddenReset(socket: object): Error | undefined {
+  const fd = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+  try {
+    if (fd >= 0) readSync(fd, Buffer.alloc(1));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ECONNRESET') return error as Error;
+  }
+  return undefined;
 }
 
 /** The Node streams that a `WritableSink` is writing to. Closing a source on the same duplex must not cut that short. */

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { wrongType } from '../core/arguments.js';
 import { ignore, type Awaitable } from '../core/awaitable.js';
@@ -7,7 +8,7 @@ import { ByteInput } from '../core/inputs.js';
 import { BYTES } from '../core/kind.js';
 import { Pile } from '../core/pile.js';
 import { Wakeup } from '../core/wakeup.js';
-import { beingWritten, ChunkConverter, listen, type ForeignOptions } from './foreign.js';
+import { beingWritten, ChunkConverter, hiddenReset, listen, type ForeignOptions } from './foreign.js';
 
 /** An old-style stream has the events, and perhaps any of the rest. */
 type AnyReadable = NodeJS.EventEmitter & Partial<Omit<Readable, keyof NodeJS.EventEmitter>>;
@@ -39,7 +40,11 @@ export class ReadableSource extends InputBody<Uint8Array> {
     else if (stream.destroyed) this.#fate = 'cut';
     // Listening starts now: a child process discards the output that nobody listens to when it exits.
     this.#stopListening = listen(stream, {
-      end: () => this.#settle('ended'),
+      end: () => {
+        // Only TCP has an address, and a terminal must not be read again.
+        const error = (stream as Partial<Socket>).localPort === undefined ? undefined : hiddenReset(stream);
+        this.#settle(error === undefined ? 'ended' : { error });
+      },
       close: () => this.#settle('cut'),
       error: (error) => this.#settle({ error }),
       ...(this.#isModern ? { readable: this.#news.notify } : { data: (chunk) => this.#keep(chunk) }),

@@ -115,6 +115,8 @@ export class WritableSink extends OutputBody<Uint8Array> {
     return (error) => {
       this.#unconfirmed--;
       if (error) this.#fail(this.#stream.errored ?? error);
+      // A socket calls back without an error for a write that its destruction has cancelled.
+      else if (this.#stream.destroyed && !this.#stream.writableFinished) this.#noteClose();
       else this.#confirmedBytes += length;
       // A stream that someone else has ended emits no 'drain'.
       if (this.#unconfirmed === 0) this.#isFull = false;
@@ -132,7 +134,8 @@ export class WritableSink extends OutputBody<Uint8Array> {
   /** An old-style stream that has been ended closes in place of finishing. */
   #noteClose(): void {
     if (this.#isFinished || (!this.#isModern && this.#isLeaving)) return;
-    this.#fail(incomplete('The Node stream was closed before all of the data had been written', this.#confirmedBytes));
+    const message = 'The Node stream was closed before all of the data had been written';
+    this.#fail(this.#stream.errored ?? incomplete(message, this.#confirmedBytes));
   }
 
   #fail(error: unknown): void {

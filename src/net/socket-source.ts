@@ -1,28 +1,10 @@
-import { Buffer } from 'node:buffer';
-import { readSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import type { Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE, InputBody } from '../core/body.js';
 import { BYTES } from '../core/kind.js';
 import { Pile } from '../core/pile.js';
-import { ChunkConverter, listen } from '../ends/foreign.js';
+import { ChunkConverter, hiddenReset, listen } from '../ends/foreign.js';
 import type { SocketOwner } from './channel.js';
-
-const PROBE = Buffer.alloc(1);
-
-/**
- * The reset behind an `'end'`, if there is one. When data and a reset arrive together, Node 20 delivers the data and
- * then reports an end without reading again, so the error is still waiting on the descriptor.
- */
-function hiddenReset(socket: Socket): Error | undefined {
-  const fd = (socket as { _handle?: { fd?: number } })._handle?.fd ?? -1;
-  try {
-    if (fd >= 0) readSync(fd, PROBE);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ECONNRESET') return error as Error;
-  }
-  return undefined;
-}
 
 /** The receiving side of a socket. Once closed it discards what arrives, so that the peer can get on to its reads. */
 export class SocketSource extends InputBody<Uint8Array> {

@@ -1,10 +1,10 @@
 import { checkInstance, checkInteger } from '../core/arguments.js';
 import { twin, type Handle } from '../core/handle.js';
 import { Input } from '../core/input.js';
-import { makeInput, type ByteInput, type CharInput } from '../core/inputs.js';
+import { makeInput, type ByteInput, type CharInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/kind.js';
 import { Link } from '../core/link.js';
-import { makeOutput, Output, type ByteOutput, type CharOutput } from '../core/output.js';
+import { makeOutput, Output, type ByteOutput, type CharOutput, type OutputOf } from '../core/output.js';
 import { withGuards, type Locked } from '../filters/guard.js';
 import type { Hub } from './hub.js';
 import { InputHub } from './input-hub.js';
@@ -51,12 +51,9 @@ export class SharedInput {
    * Takes over `source`. `capacity` is the size of the shared memory, in elements; default 1 Mi. This thread reads
    * the source for all, so it must stay alive and keep its event loop turning.
    */
-  static make(source: ByteInput, options?: { capacity?: number }): Shared<ByteInput>;
-  /** The same for characters. */
-  static make(source: CharInput, options?: { capacity?: number }): Shared<CharInput>;
-  static make(source: Input<Chunk>, options: { capacity?: number } = {}): Shared<Handle> {
+  static make<C extends Chunk>(source: Input<C>, options: { capacity?: number } = {}): Shared<InputOf<C>> {
     checkInstance('source', source, Input);
-    return own(new InputHub(source, capacityOf(options)), inputOf);
+    return own(new InputHub(source, capacityOf(options)), inputOf) as Shared<InputOf<C>>;
   }
 
   /** This thread's handle to the input. Closing it leaves the rest to the other readers. */
@@ -73,12 +70,9 @@ export class SharedOutput {
    * Takes over `sink`. `capacity` is the size of the shared memory, in elements; default 1 Mi. This thread writes to
    * the sink for all, so it must stay alive and keep its event loop turning.
    */
-  static make(sink: ByteOutput, options?: { capacity?: number }): Shared<ByteOutput>;
-  /** The same for characters. */
-  static make(sink: CharOutput, options?: { capacity?: number }): Shared<CharOutput>;
-  static make(sink: Output<Chunk>, options: { capacity?: number } = {}): Shared<Handle> {
+  static make<C extends Chunk>(sink: Output<C>, options: { capacity?: number } = {}): Shared<OutputOf<C>> {
     checkInstance('sink', sink, Output);
-    return own(new OutputHub(sink, capacityOf(options)), outputOf);
+    return own(new OutputHub(sink, capacityOf(options)), outputOf) as Shared<OutputOf<C>>;
   }
 
   /** This thread's handle to the output. Closing it flushes what it wrote; aborting it fails the stream for all. */

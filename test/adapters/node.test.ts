@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
+import { connect, createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -186,6 +187,33 @@ describe('with real Node partners', () => {
       m.StringSource.make(TEXT).pipeTo(m.WritableSink.make(child.stdin)),
     ]);
     expect(echo === TEXT).to.equal(true);
+  });
+
+  async function socketPair() {
+    const server = createServer();
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const near = connect(server.address().port, '127.0.0.1');
+    const [[far]] = await Promise.all([once(server, 'connection'), once(near, 'connect')]);
+    server.close();
+    return [near, far.on('error', () => {})];
+  }
+
+  it("takes a socket's reset for a failure, also when it comes with data", async () => {
+    const [near, far] = await socketPair();
+    far.write('abc', () => far.resetAndDestroy());
+    const { data, error } = await drain(m.ReadableSource.make(near));
+    expect([String(data), error.cause.code]).to.deep.equal(['abc', 'ECONNRESET']);
+  });
+
+  it('fails a flush that the destruction of its socket cuts short', async () => {
+    const [near, far] = await socketPair();
+    const output = m.WritableSink.make(near);
+    void output.write(Buffer.alloc(32e6));
+    const flushing = output.flush();
+    await nextTurn();
+    near.destroy();
+    await rejection(flushing);
+    far.destroy();
   });
 
   it('stands at both ends of a pipeline, and closes both chains', async () => {

@@ -81,7 +81,7 @@ export function run(program, args, { input = undefined, ...options } = {}) {
     ...options,
   });
   const output = { stdout: [], stderr: [] };
-  child.stdout.on('data', (chunk) => output.stdout.push(chunk));
+  child.stdout?.on('data', (chunk) => output.stdout.push(chunk));
   child.stderr.on('data', (chunk) => output.stderr.push(chunk));
   child.stdin?.on('error', () => {}).end(input);
   return new Promise((resolve, reject) => {

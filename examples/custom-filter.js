@@ -1,0 +1,17 @@
+// A filter of your own: it leaves out blank lines and comments.
+import { CharInput, InputFilter, StringSource } from 'millrace';
+
+export class UncommentedInput extends InputFilter {
+  static make(source) {
+    return new CharInput(new UncommentedInput(source));
+  }
+
+  async pull() {
+    const line = await this.source.readLine();
+    if (line === null) return null;
+    return /^\s*(#|$)/.test(line) ? '' : `${line}\n`; // An empty chunk means "ask again".
+  }
+}
+
+const settings = StringSource.make('# The wheel\npaddles = 24\n\n# The stones\npairs = 2\n');
+await settings.through(UncommentedInput.make).forEachLine((line) => console.log(line));

@@ -1,0 +1,121 @@
+import { expect } from 'chai';
+import { createHash } from 'node:crypto';
+import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { fileWith, needFile, needProgram, run, runNode, tempPath } from './support/helpers.js';
+
+const example = (name, args = [], options = {}) => runNode([`examples/${name}.js`, ...args], options);
+const folder = () => path.dirname(tempPath());
+
+describe('npm start', () => {
+  const numberLines = (...args) => example('number-lines', args);
+  const TEXT = 'café\r\n\nthé';
+  const NUMBERED = '     1\tcafé\n     2\t\n     3\tthé\n';
+
+  it('numbers the sample', async () => {
+    const { stdout, status } = await run('npm', ['start', '--silent']);
+    const lines = stdout.split('\n');
+    expect([status, lines.length, lines[5], lines[7]]).to.deep.equal([
+      0,
+      9,
+      '     6\t水路が水車へ水を運ぶ。',
+      '     8\tGrain in, flour out 🌾',
+    ]);
+  });
+
+  it('takes a file or standard input, in UTF-16, gzipped, or in a named encoding', async () => {
+    const runs = await Promise.all([
+      numberLines(fileWith(Buffer.from(TEXT, 'utf16le'))),
+      numberLines('--encoding', 'windows-1252', fileWith(gzipSync(Buffer.from(TEXT, 'latin1')))),
+      example('number-lines', [], { input: TEXT }),
+      example('number-lines', ['-'], { input: gzipSync(TEXT) }),
+    ]);
+    for (const { stdout, stderr, status } of runs) expect([stdout, stderr, status]).to.deep.equal([NUMBERED, '', 0]);
+  });
+
+  it('keeps many lines in order', async () => {
+    const numbers = Array.from({ length: 50_000 }, (_, index) => String(index + 1));
+    const { stdout } = await numberLines(fileWith(numbers.join('\n')));
+    expect(stdout === numbers.map((number) => `${number.padStart(6)}\t${number}\n`).join('')).to.equal(true);
+  });
+
+  it('fails with one line that names the cause, after the good lines', async () => {
+    const cases = [
+      [[tempPath('missing.txt')], /missing\.txt.*no such file/, ''],
+      [[folder()], /directory/, ''],
+      [[fileWith(Buffer.from('ok\ncaf\xe9\n', 'latin1'))], /byte 6, line 2.*not valid UTF-8/, '     1\tok\n'],
+      [['--encoding', 'klingon'], /Unknown encoding "klingon"/, ''],
+      [[fileWith(gzipSync('ok\n').subarray(0, -2))], /cut short/, '     1\tok\n'],
+    ];
+    for (const [args, cause, good] of cases) {
+      const { stdout, stderr, status } = await numberLines(...args);
+      expect([stdout, status, stderr.split('\n').length]).to.deep.equal([good, 1, 2]);
+      expect(stderr).to.match(cause);
+    }
+  });
+
+  it('reports a full disk', async function () {
+    const full = openSync(needFile(this, '/dev/full'), 'w');
+    const { stderr, status } = await example('number-lines', [], { stdio: ['ignore', full, 'pipe'] });
+    closeSync(full);
+    expect(status).to.equal(1);
+    expect(stderr).to.match(/^number-lines: Cannot print: .*no space left.*\n$/);
+  });
+
+  it('stops quietly when its reader has seen enough', async function () {
+    needProgram(this, 'yes');
+    const { stdout, stderr } = await run('sh', [
+      '-c',
+      'yes | "$0" examples/number-lines.js | head -1',
+      process.execPath,
+    ]);
+    expect([stdout, stderr.replace(/^yes:.*\n/, '')]).to.deep.equal(['     1\ty\n', '']);
+  });
+});
+
+describe('the examples', () => {
+  it('write and read back through the Node adapters', async () => {
+    const file = tempPath();
+    const { stdout } = await example('node-adapters', [file]);
+    expect([stdout, readFileSync(file, 'utf16le')]).to.deep.equal([
+      'Hello\nGrüß Gott\nこんにちは\n',
+      `\ufeff${stdout}`,
+    ]);
+  });
+
+  it('run a custom filter', async () => {
+    expect((await example('custom-filter')).stdout).to.equal('paddles = 24\npairs = 2\n');
+  });
+
+  it('share multi-line records among tasks', async () => {
+    const reports = (await example('shared-records')).stdout.replaceAll('\n  ground', '').trim().split('\n');
+    expect(reports).to.have.members(['bakery: wheat rye', 'brewery: barley', 'farm: oats maize beans', 'inn: spelt']);
+  });
+
+  it('wrap a legacy stream', async () => {
+    expect((await example('legacy-stream')).stdout).to.equal('"hello"\n"b\\ny"\n');
+  });
+
+  it('convert a file to gzipped UTF-8, or leave nothing', async () => {
+    const text = 'crème brûlée\n'.repeat(100_000);
+    const [source, target] = [fileWith(Buffer.from(text, 'latin1')), tempPath()];
+    const refused = await example('convert', [source, target]);
+    expect([refused.status, existsSync(target)]).to.deep.equal([1, false]);
+    const { stdout } = await example('convert', [source, target, 'windows-1252']);
+    const archive = readFileSync(target);
+    expect(String(gunzipSync(archive)) === text).to.equal(true);
+    expect(stdout).to.equal(`${createHash('sha256').update(archive).digest('hex')}  ${target}\n`);
+  });
+
+  it('write the same report from a shared log and from a split one', async () => {
+    const reports = [];
+    for (const name of ['shared-log', 'split-log']) {
+      const place = folder();
+      expect((await example(`threads/${name}`, [place])).stderr).to.equal('');
+      reports.push(readFileSync(path.join(place, 'report.txt'), 'utf8').trim().split('\n'));
+    }
+    expect([reports[1].length, reports[1][0]]).to.deep.equal([20, 'request 5000: /sacks/2 failed with 500 after 10ms']);
+    expect(reports[0]).to.have.members(reports[1]);
+  });
+});
