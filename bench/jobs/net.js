@@ -140,9 +140,9 @@ export default [
     atLeast: { "`'data'` handler": 0.87 },
   },
   {
-    // Under glibc the handler can lose much time to the allocator. For a level field, raise
-    // MALLOC_TRIM_THRESHOLD_ and MALLOC_MMAP_THRESHOLD_.
     name: 'Bulk transfer over TCP',
+    // With glibc's defaults the handler can lose half of its time to the allocator, which is no merit of ours.
+    env: { MALLOC_TRIM_THRESHOLD_: '268435456', MALLOC_MMAP_THRESHOLD_: '33554432' },
     sides: {
       millrace: portals(sendAll(BLOCK, BLOCKS), async (portal) => {
         let size = 0;

@@ -88,8 +88,8 @@ export default [
     atLeast: { uDSV: 1, 'Papa Parse': 1.5 },
   },
   {
-    name: '`forEach` over 5,000,000 typed CSV rows',
-    needs: [manyOrders],
-    sides: { millrace: millrace(manyOrders), uDSV: udsv(manyOrders) },
+    name: 'Typed CSV rows, 500,000 and 5,000,000',
+    needs: [orders, manyOrders],
+    sizes: { small: millrace(orders), large: millrace(manyOrders) },
   },
 ];

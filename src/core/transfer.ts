@@ -55,7 +55,7 @@ export class ChunkReading<C extends Chunk> implements Reading<C> {
 }
 
 /**
- * Consumes up to `count` elements, showing each chunk to `use` with the count so far, in bounded memory. What was
+ * Consumes up to `count` elements, lending each chunk to `use` with the count so far, in bounded memory. What was
  * consumed cannot be put back, so a failure after the first element becomes an `IncompleteError` that counts them.
  */
 export async function consume<C extends Chunk>(
@@ -68,7 +68,7 @@ export async function consume<C extends Chunk>(
   let done = 0;
   const step: Step<number> = () => {
     while (done < count) {
-      const chunk = window.next(count - done, CHUNK_SIZE);
+      const chunk = window.borrow(count - done) ?? window.next(count - done, CHUNK_SIZE);
       if (chunk === WAIT) return WAIT;
       if (chunk === null) break;
       use(chunk, done);

@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import { limitOf } from './arguments.js';
 import { isWait, WAIT, type Wait } from './call.js';
 import { CHUNK_SIZE, type InputBody } from './body.js';
@@ -26,6 +27,8 @@ export class Window<C extends Chunk> extends Feed<C> {
   /** Has seen all characters before `data[#counted]`. */
   #lines: LineCounter | undefined;
   #counted = 0;
+  /** Memory that `topUp` may fill again, since no view of it has been given out. */
+  #store: Uint8Array | undefined = undefined;
 
   constructor(kind: Kind<C>, body: InputBody<C>, gate?: Queue) {
     super(kind, body, gate);
@@ -89,7 +92,7 @@ export class Window<C extends Chunk> extends Feed<C> {
       if (start >= 0) return this.kind.slice(last, start, last.length);
       this.merge();
     }
-    return this.kind.slice(this.data, this.offset + scanned, this.end);
+    return this.#expose(this.offset + scanned, this.end);
   }
 
   /** Makes the whole window the head. On characters this copies all of it, so scan first, and merge once. */
@@ -103,7 +106,7 @@ export class Window<C extends Chunk> extends Feed<C> {
   /** The first `count` elements of the window, unconsumed. */
   view(count: number): C {
     if (count > this.end - this.offset) this.merge();
-    return this.kind.slice(this.data, this.offset, this.offset + count);
+    return this.#expose(this.offset, this.offset + count);
   }
 
   /** Consumes and returns the first `count` elements of the window. Only those are copied, and only at a chunk edge. */
@@ -144,6 +147,21 @@ export class Window<C extends Chunk> extends Feed<C> {
   borrow(max: number): C | undefined {
     const chunk = this.size === 0 && this.isIdle() ? this.body.lend?.(max) : undefined;
     return chunk === undefined ? undefined : this.#bypass(chunk);
+  }
+
+  /**
+   * For a parser of bytes that keeps no view of the head: adds to a head that is nearly used up what the body lends,
+   * if it does. The same memory serves again and again, which costs far less than a fresh chunk each time.
+   */
+  topUp(this: Window<Uint8Array>): boolean {
+    const rest = this.end - this.offset;
+    const lent = rest === this.size && rest < CHUNK_SIZE / 2 && this.isIdle() && this.body.lend?.(CHUNK_SIZE - rest);
+    if (!lent) return false;
+    const store = (this.#store ??= Buffer.allocUnsafeSlow(CHUNK_SIZE));
+    store.set(this.data.subarray(this.offset, this.end));
+    store.set(lent, rest);
+    this.#setHead(store.subarray(0, rest + lent.length), this.position);
+    return true;
   }
 
   /** Puts `chunk` in front of the window. */
@@ -205,15 +223,20 @@ export class Window<C extends Chunk> extends Feed<C> {
     this.#counted = this.offset;
   }
 
+  #expose(start: number, end: number): C {
+    this.#store = undefined;
+    return this.kind.slice(this.data, start, end);
+  }
+
   #head(): C {
-    return this.kind.slice(this.data, this.offset, this.end);
+    return this.#expose(this.offset, this.end);
   }
 
   #takeFromHead(max: number): C {
     if (this.offset === this.end) this.#nextHead();
     const start = this.offset;
     this.offset = Math.min(start + max, this.end);
-    return this.kind.slice(this.data, start, this.offset);
+    return this.#expose(start, this.offset);
   }
 
   #nextHead(): void {
