@@ -44,7 +44,7 @@ export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCode
     const at = pen.claim(size);
     set(pen.view, at, value as never, isLittle);
   }
-  return { read, write };
+  return { read, write, flat: { size, depth: 0, get: (view, at) => get(view, at, isLittle) } };
 }
 
 /** Enough for any safe integer and its sign. */

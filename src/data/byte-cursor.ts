@@ -1,4 +1,5 @@
 import { Buffer } from 'node:buffer';
+import type { Reader } from './codec.js';
 import { Cursor } from './cursor.js';
 
 /** A `DataView` of the same memory. */
@@ -12,6 +13,16 @@ const retryIsAtEnd = (cursor: ByteCursor): unknown => cursor.readIsAtEnd();
 export class ByteCursor extends Cursor<Uint8Array> {
   declare data: Buffer;
   view = viewOf(this.stream.kind.empty);
+
+  override readQuickly(reader: Reader): unknown {
+    const { flat } = reader;
+    const window = this.stream;
+    const { offset } = window;
+    const isFlat = flat !== undefined && flat.size <= this.limit && flat.depth <= this.maxDepth;
+    if (!isFlat || window.data !== this.data || offset + flat.size > window.end) return super.readQuickly(reader);
+    window.offset = offset + flat.size;
+    return flat.get(this.view, offset);
+  }
 
   override wait<A>(need: number, retry: (cursor: this, argument: A) => unknown, argument?: A): undefined {
     return this.allows(need) ? super.wait(need, retry, argument) : undefined;

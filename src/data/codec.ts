@@ -6,10 +6,25 @@ import type { Pen } from './pen.js';
 export interface Codec<C extends Cursor = Cursor, P extends Pen = Pen> {
   read(this: void, cursor: C): unknown;
   write(this: void, pen: P, value: unknown): unknown;
+  readonly flat?: Flat;
 }
 
+/** A way to read without a cursor, for a type that always takes `size` bytes, and for which any bytes are a value. */
+export interface Flat {
+  readonly size: number;
+  /** How deep its structs nest. */
+  readonly depth: number;
+  get(this: void, view: DataView, at: number): unknown;
+}
+
+/** The half of a codec that an input needs. */
+export type Reader = Omit<Codec, 'write'>;
+
+/** The half of a codec that an output needs. */
+export type Writer = Pick<Codec, 'write'>;
+
 /** Gives the codec of a type: the same one each time. */
-export type Compile<Half extends keyof Codec = keyof Codec> = (type: Description) => Pick<Codec, Half>;
+export type Compile<C = Codec> = (type: Description) => C;
 
 /** A way to store values. */
 export interface Format {

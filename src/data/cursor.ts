@@ -1,10 +1,11 @@
 import { limitOf } from '../core/arguments.js';
-import { isWait } from '../core/call.js';
+import { isWait, WAIT } from '../core/call.js';
 import { incomplete, StreamError, type ErrorCode } from '../core/errors.js';
 import type { Chunk } from '../core/kind.js';
 import { LineCounter } from '../core/line-counter.js';
 import { Pile } from '../core/pile.js';
 import type { Window } from '../core/window.js';
+import type { Reader } from './codec.js';
 import { Walk } from './walk.js';
 
 /** Bounds on each value that is read. Past one, the read fails with LIMIT. */
@@ -48,6 +49,20 @@ export abstract class Cursor<C extends Chunk = Chunk> extends Walk {
   /** Where the cursor stands in the stream. */
   get position(): number {
     return this.#base + this.at;
+  }
+
+  /** Consumes a value that lies whole in the head of the window. Anything else, errors too, is `WAIT`: left to a step. */
+  readQuickly({ read }: Reader): unknown {
+    const window = this.stream;
+    if (window.offset === window.end) return WAIT;
+    try {
+      const value = this.begin(read);
+      if (this.isStopped || this.at === window.offset) return WAIT;
+      window.offset = this.at;
+      return value;
+    } catch {
+      return WAIT;
+    }
   }
 
   /** Starts to read a value at the front of the window. */

@@ -5,25 +5,12 @@ import type { Chunk } from '../core/kind.js';
 import type { Link } from '../core/link.js';
 import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/reading.js';
 import type { Window } from '../core/window.js';
-import type { Codec, Compile } from './codec.js';
+import type { Compile, Reader } from './codec.js';
 import type { Cursor } from './cursor.js';
 import { describe } from './description.js';
 import type { Type } from './type.js';
 
-type Read = Codec['read'];
-
-/** Reads a value that lies whole in the head of the window. Anything else, errors too, is left to `readStep`. */
-function readQuickly(window: Window<Chunk>, cursor: Cursor, read: Read): unknown {
-  if (window.offset === window.end) return WAIT;
-  try {
-    const value = cursor.begin(read);
-    if (cursor.isStopped || cursor.at === window.offset) return WAIT;
-    window.offset = cursor.at;
-    return value;
-  } catch {
-    return WAIT;
-  }
-}
+type Read = Reader['read'];
 
 /** The step that reads one value, however it arrives. */
 function readStep<T>(cursor: Cursor, read: Read): Step<T> {
@@ -58,18 +45,26 @@ function advancing(read: Read): Read {
 }
 
 class ValueReading<T> implements Reading<T> {
-  constructor(
-    private readonly window: Window<Chunk>,
-    private readonly cursor: Cursor,
-    private readonly read: Read,
-  ) {}
+  readonly #input: DataInput;
+  readonly #cursor: Cursor;
+  readonly #type: Type<T>;
+  #reader: Reader;
+
+  constructor(input: DataInput, type: Type<T>) {
+    this.#input = input;
+    this.#cursor = input.cursor;
+    this.#type = type;
+    this.#reader = readerOf(input, type);
+  }
 
   quick(): T | Wait {
-    return readQuickly(this.window, this.cursor, this.read) as T | Wait;
+    return this.#cursor.readQuickly(this.#reader) as T | Wait;
   }
 
   begin(): Step<T | End> {
-    return readStep(this.cursor, orEnd(advancing(this.read)));
+    // Once a header has been read, there may be a faster reader.
+    this.#reader = readerOf(this.#input, this.#type);
+    return readStep(this.#cursor, orEnd(advancing(this.#reader.read)));
   }
 }
 
@@ -83,10 +78,10 @@ export class DataInput extends Handle {
   /** @internal */
   readonly cursor: Cursor;
   /** @internal Gives the codec of a whole value, with any header that comes before it. */
-  readonly compile: Compile<'read'>;
+  readonly compile: Compile<Reader>;
 
   /** @internal */
-  constructor(link: Link<Window<Chunk>>, cursor: Cursor, compile: Compile<'read'>) {
+  constructor(link: Link<Window<Chunk>>, cursor: Cursor, compile: Compile<Reader>) {
     super(link);
     this.cursor = cursor;
     this.compile = compile;
@@ -111,35 +106,35 @@ export class DataInput extends Handle {
 
   /** The remaining values. Closes the handle, however the loop ends. */
   values<T>(type: Type<T>, options?: CallOptions): AsyncIterableIterator<T> {
-    return new ReadingIterator(this, readingOf(this, type), options);
+    return new ReadingIterator(this, new ValueReading(this, type), options);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
   forEach<T>(type: Type<T>, visit: (value: T) => unknown, options?: CallOptions): Promise<void> {
-    return visitAll(this, () => readingOf(this, type), visit, options);
+    return visitAll(this, () => new ValueReading(this, type), visit, options);
   }
 }
 
-function readerOf(input: DataInput, type: Type<unknown>): Read {
-  return input.compile(describe('type', type)).read;
-}
-
-function readingOf<T>(input: DataInput, type: Type<T>): Reading<T> {
-  return new ValueReading(input.link.stream, input.cursor, readerOf(input, type));
+function readerOf(input: DataInput, type: Type<unknown>): Reader {
+  return input.compile(describe('type', type));
 }
 
 function readAtOnce(input: DataInput, type: Type<unknown>): unknown {
   try {
-    return input.link.isReady() ? readQuickly(input.link.stream, input.cursor, readerOf(input, type)) : WAIT;
+    return input.link.isReady() ? input.cursor.readQuickly(readerOf(input, type)) : WAIT;
   } catch {
     return WAIT;
   }
 }
 
 function readInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T> {
-  return callRead(input.link, () => readStep<T>(input.cursor, readerOf(input, type)), options);
+  return callRead(input.link, () => readStep<T>(input.cursor, readerOf(input, type).read), options);
 }
 
 function tryInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T | undefined> {
-  return callRead(input.link, () => atEnd(undefined, readStep<T>(input.cursor, orEnd(readerOf(input, type)))), options);
+  return callRead(
+    input.link,
+    () => atEnd(undefined, readStep<T>(input.cursor, orEnd(readerOf(input, type).read))),
+    options,
+  );
 }

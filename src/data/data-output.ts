@@ -6,7 +6,7 @@ import type { Chunk } from '../core/kind.js';
 import type { Link } from '../core/link.js';
 import type { Outlet } from '../core/outlet.js';
 import { callWrite, WritingHandle } from '../core/writing.js';
-import type { Compile } from './codec.js';
+import type { Compile, Writer } from './codec.js';
 import { describe } from './description.js';
 import type { Pen } from './pen.js';
 import type { Type } from './type.js';
@@ -16,10 +16,10 @@ export class DataOutput extends WritingHandle {
   /** @internal */
   readonly pen: Pen;
   /** @internal Gives the codec of a whole value, with any header that comes before it. */
-  readonly compile: Compile<'write'>;
+  readonly compile: Compile<Writer>;
 
   /** @internal */
-  constructor(link: Link<Outlet<Chunk>>, pen: Pen, compile: Compile<'write'>) {
+  constructor(link: Link<Outlet<Chunk>>, pen: Pen, compile: Compile<Writer>) {
     super(link);
     this.pen = pen;
     this.compile = compile;

@@ -2,7 +2,7 @@
 // so a first call that fails leaves it, too, alone.
 import { Buffer } from 'node:buffer';
 import { bytes } from './builders.js';
-import { cached, type Compile, type Format } from './codec.js';
+import { cached, type Compile, type Format, type Reader, type Writer } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type { Description } from './description.js';
 
@@ -26,7 +26,7 @@ function parseMark(cursor: Cursor, mark: unknown): Order | undefined {
 }
 
 /** The codecs of one input that starts with a mark. */
-export function readingMark(formats: Record<Order, Format>): Compile<'read'> {
+export function readingMark(formats: Record<Order, Format>): Compile<Reader> {
   let known: Format | undefined;
   const readFirst = (cursor: Cursor, order: unknown, type: Description): unknown => {
     const format = formats[order as Order];
@@ -35,16 +35,18 @@ export function readingMark(formats: Record<Order, Format>): Compile<'read'> {
       return value;
     });
   };
-  return cached((type: Description) => ({
+  // A call that was made before the mark had been read may have its turn afterwards.
+  const beforeMark = cached((type: Description): Reader => ({
     read(cursor) {
       if (known !== undefined) return known.compile(type).read(cursor);
       return cursor.after(cursor.after(formats.big.compile(MARK).read(cursor), parseMark), readFirst, type);
     },
   }));
+  return (type) => (known === undefined ? beforeMark(type) : known.compile(type));
 }
 
 /** The codecs of one output that starts with a mark. */
-export function writingMark({ compile }: Format, order: Order): Compile<'write'> {
+export function writingMark({ compile }: Format, order: Order): Compile<Writer> {
   let isMarked = false;
   return cached((type: Description) => {
     const { write } = compile(type);

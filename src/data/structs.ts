@@ -1,5 +1,5 @@
 // Structs and tuples, which are the same in every format: their fields, one after another.
-import type { Codec, Compile } from './codec.js';
+import type { Codec, Compile, Flat } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type { StructDescription } from './description.js';
 import { generate, literal } from './generate.js';
@@ -12,7 +12,25 @@ function declareFunctions(count: number): string {
   return Array.from({ length: count }, (_, index) => `const f${index} = functions[${index}];`).join('');
 }
 
-function structReader({ kind, fields }: StructDescription, functions: Codec['read'][]): Codec['read'] {
+/** The expression that makes a value of those for its fields. */
+function assemble({ kind, fields }: StructDescription, values: string[]): string {
+  if (kind === 'tuple') return `[${values}]`;
+  // In a literal, only a computed `__proto__` is an ordinary property.
+  const keys = fields.map(({ name }) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
+  return `{${keys.map((key, index) => `${key}: ${values[index]}`)}}`;
+}
+
+function flatStruct(type: StructDescription, parts: (Flat | undefined)[]): Flat | undefined {
+  if (parts.length === 0 || !parts.every((part) => part !== undefined)) return undefined;
+  let size = 0;
+  const values = parts.map((part, index) => `f${index}(view, at + ${(size += part.size) - part.size})`);
+  const source = (): string => `${declareFunctions(parts.length)} return (view, at) => (${assemble(type, values)});`;
+  const get = generate<Flat['get']>(parts.length, { functions: parts.map((part) => part.get) }, source);
+  return get && { size, depth: 1 + Math.max(...parts.map((part) => part.depth)), get };
+}
+
+function structReader(type: StructDescription, functions: Codec['read'][]): Codec['read'] {
+  const { kind, fields } = type;
   function readRest(cursor: Cursor, values: unknown[]): unknown {
     while (values.length < fields.length) {
       const value = functions[values.length](cursor);
@@ -32,9 +50,6 @@ function structReader({ kind, fields }: StructDescription, functions: Codec['rea
 
   const generated = generate<Codec['read']>(fields.length, { functions, suspend }, () => {
     const variables = fields.map((_, index) => `v${index}`);
-    // In a literal, only a computed `__proto__` is an ordinary property.
-    const keys = fields.map(({ name }) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
-    const result = kind === 'tuple' ? `[${variables}]` : `{${keys.map((key, index) => `${key}: v${index}`)}}`;
     const steps = fields.map((_, i) => `v${i} = f${i}(cursor); if (cursor.isStopped) { done = ${i}; break fields; }`);
     return `${declareFunctions(fields.length)}
       return function readStruct(cursor) {
@@ -43,7 +58,7 @@ function structReader({ kind, fields }: StructDescription, functions: Codec['rea
         fields: {
           ${steps.join('\n')}
           cursor.depth--;
-          return ${result};
+          return ${assemble(type, variables)};
         }
         return suspend(cursor, [${variables}].slice(0, done));
       };`;
@@ -88,5 +103,6 @@ export function structCodec(type: StructDescription, compile: Compile): Codec {
   const codecs = type.fields.map((field) => compile(field.type));
   const reads = codecs.map(({ read }) => read);
   const writes = codecs.map(({ write }) => write);
-  return { read: structReader(type, reads), write: structWriter(type, writes) };
+  const flats = codecs.map(({ flat }) => flat);
+  return { read: structReader(type, reads), write: structWriter(type, writes), flat: flatStruct(type, flats) };
 }
