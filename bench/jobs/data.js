@@ -81,8 +81,19 @@ const ORDER_SCHEMA = {
   }).map(([name, type]) => ({ name, type })),
 };
 
-/** A side that stores all of the orders as one array, which is the fastest way for each library. */
-const ordersSide = (prepare) => async () => {
+/** A side that stores the orders one after another, and visits each as it reads it back. */
+const streamSide = (prepare) => async () => {
+  const orders = makeOrders();
+  const roundTrip = await prepare();
+  return async () => {
+    const { tally, visit } = orderTally();
+    await roundTrip(orders, visit);
+    return tally;
+  };
+};
+
+/** A side that stores the orders as one value. */
+const arraySide = (prepare) => async () => {
   const orders = makeOrders();
   const roundTrip = await prepare();
   return async () => {
@@ -192,45 +203,46 @@ export default [
   {
     name: 'Write and read back 300,000 mixed structs',
     sides: {
-      millrace: ordersSide(() => async (orders) => {
-        const type = t.array(Order);
+      millrace: streamSide(() => async (orders, visit) => {
         const sink = MemorySink.make();
-        await EndianOutput.make(sink).write(type, orders);
-        return EndianInput.make(MemorySource.make(sink.bytes())).read(type);
+        await EndianOutput.make(sink).writeAll(Order, orders);
+        await EndianInput.make(MemorySource.make(sink.bytes())).forEach(Order, visit);
       }),
-      avsc: ordersSide(async () => {
+      avsc: streamSide(async () => {
         const { default: avro } = await import('avsc');
-        const type = avro.Type.forSchema({ type: 'array', items: ORDER_SCHEMA });
-        return (orders) => type.fromBuffer(type.toBuffer(orders));
+        const type = avro.Type.forSchema(ORDER_SCHEMA);
+        return (orders, visit) => {
+          const bytes = Buffer.allocUnsafe(ORDERS * 64);
+          const end = orders.reduce((at, order) => type.encode(order, bytes, at), 0);
+          for (let offset = 0, value; offset < end; visit(value)) ({ value, offset } = type.decode(bytes, offset));
+        };
       }),
-      'msgpackr with structures': ordersSide(async () => {
+      'msgpackr with structures': streamSide(async () => {
         const { Packr } = await import('msgpackr');
         const packr = new Packr({ structures: [] });
-        return (orders) => packr.unpack(packr.pack(orders));
+        return (orders, visit) => packr.unpackMultiple(Buffer.concat(orders.map((order) => packr.pack(order))), visit);
       }),
     },
     atLeast: { avsc: 1, 'msgpackr with structures': 1 },
   },
   {
-    name: 'Write and read back 300,000 mixed structs, one call each',
+    name: 'The same mixed structs as one array',
     sides: {
-      millrace: ordersSide(() => async (orders) => {
+      millrace: arraySide(() => async (orders) => {
+        const type = t.array(Order);
         const sink = MemorySink.make();
-        const output = EndianOutput.make(sink);
-        for (const order of orders) await output.write(Order, order);
-        const copies = [];
-        await EndianInput.make(MemorySource.make(sink.bytes())).forEach(Order, (order) => void copies.push(order));
-        return copies;
+        await EndianOutput.make(sink).write(type, orders);
+        return EndianInput.make(MemorySource.make(sink.bytes())).read(type);
       }),
-      avsc: ordersSide(async () => {
+      avsc: arraySide(async () => {
         const { default: avro } = await import('avsc');
-        const type = avro.Type.forSchema(ORDER_SCHEMA);
-        return (orders) => orders.map((order) => type.toBuffer(order)).map((bytes) => type.fromBuffer(bytes));
+        const type = avro.Type.forSchema({ type: 'array', items: ORDER_SCHEMA });
+        return (orders) => type.fromBuffer(type.toBuffer(orders));
       }),
-      'msgpackr with structures': ordersSide(async () => {
+      'msgpackr with structures': arraySide(async () => {
         const { Packr } = await import('msgpackr');
         const packr = new Packr({ structures: [] });
-        return (orders) => packr.unpackMultiple(Buffer.concat(orders.map((order) => packr.pack(order))));
+        return (orders) => packr.unpack(packr.pack(orders));
       }),
     },
     atLeast: { avsc: 1, 'msgpackr with structures': 1 },

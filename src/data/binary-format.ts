@@ -36,7 +36,10 @@ function optionalCodec(flag: Codec, { read, write }: Codec): Codec {
   const { read: readFlag, write: writeFlag } = flag;
   const readValue = (cursor: Cursor, isPresent: unknown): unknown => (isPresent ? read(cursor) : null);
   return {
-    read: (cursor) => cursor.after(readFlag(cursor), readValue),
+    read(cursor) {
+      const isPresent = readFlag(cursor);
+      return cursor.isStopped ? cursor.suspend(readValue, undefined) : readValue(cursor, isPresent);
+    },
     write(pen, value) {
       const isPresent = value !== null && value !== undefined;
       writeFlag(pen, isPresent);

@@ -27,7 +27,8 @@ export function countOf(size: Extent, unit: string, prefix: Description, codec: 
     size: prefix.kind === 'integer' ? { ...size, max: Math.min(size.max, prefix.max) } : size,
     read(cursor) {
       const start = cursor.position;
-      return cursor.after(read(cursor), check, start);
+      const count = read(cursor);
+      return cursor.isStopped ? cursor.suspend(check, start) : check(cursor, count, start);
     },
     write,
   };
@@ -52,7 +53,10 @@ function paddedReader(
     cursor.at = at + padded;
     return value;
   }
-  return (cursor) => cursor.after(readCount(cursor), readBody);
+  return (cursor) => {
+    const length = readCount(cursor);
+    return cursor.isStopped ? cursor.suspend(readBody, undefined) : readBody(cursor, length);
+  };
 }
 
 function fill(pen: BytePen, count: number, byte: number): void {

@@ -3,48 +3,45 @@ import { Buffer } from 'node:buffer';
 import { utf8SequenceLength } from '../core/utf8.js';
 import type { ByteCursor } from './byte-cursor.js';
 import { checkBool, checkChar, checkDate, checkEnum, describeEnum, numberTest, refuseNumber } from './checks.js';
-import type { Codec } from './codec.js';
+import type { Codec, Flat } from './codec.js';
 import type { EnumDescription, NumberDescription } from './description.js';
 import type { BytePen } from './pen.js';
 import { readUtf8, writeUtf8 } from './utf8.js';
 
 export type ByteCodec = Codec<ByteCursor, BytePen>;
 
-type Access = [
-  size: number,
-  get: (view: DataView, at: number, isLittle: boolean) => unknown,
-  set: (view: DataView, at: number, value: never, isLittle: boolean) => void,
-];
+type Access = [size: number, get: Flat['get'], set: (view: DataView, at: number, value: never) => void];
 
-const ACCESS = {
+/** Each type has functions of its own, so that the engine can inline them. `le` is whether they are little-endian. */
+const accessors = (le: boolean): Record<string, Access> => ({
   int8: [1, (view, at) => view.getInt8(at), (view, at, value) => view.setInt8(at, value)],
-  int16: [2, (view, at, le) => view.getInt16(at, le), (view, at, value, le) => view.setInt16(at, value, le)],
-  int32: [4, (view, at, le) => view.getInt32(at, le), (view, at, value, le) => view.setInt32(at, value, le)],
-  int64: [8, (view, at, le) => view.getBigInt64(at, le), (view, at, value, le) => view.setBigInt64(at, value, le)],
+  int16: [2, (view, at) => view.getInt16(at, le), (view, at, value) => view.setInt16(at, value, le)],
+  int32: [4, (view, at) => view.getInt32(at, le), (view, at, value) => view.setInt32(at, value, le)],
+  int64: [8, (view, at) => view.getBigInt64(at, le), (view, at, value) => view.setBigInt64(at, value, le)],
   uint8: [1, (view, at) => view.getUint8(at), (view, at, value) => view.setUint8(at, value)],
-  uint16: [2, (view, at, le) => view.getUint16(at, le), (view, at, value, le) => view.setUint16(at, value, le)],
-  uint32: [4, (view, at, le) => view.getUint32(at, le), (view, at, value, le) => view.setUint32(at, value, le)],
-  uint64: [8, (view, at, le) => view.getBigUint64(at, le), (view, at, value, le) => view.setBigUint64(at, value, le)],
-  float32: [4, (view, at, le) => view.getFloat32(at, le), (view, at, value, le) => view.setFloat32(at, value, le)],
-  float64: [8, (view, at, le) => view.getFloat64(at, le), (view, at, value, le) => view.setFloat64(at, value, le)],
-} satisfies Record<string, Access>;
+  uint16: [2, (view, at) => view.getUint16(at, le), (view, at, value) => view.setUint16(at, value, le)],
+  uint32: [4, (view, at) => view.getUint32(at, le), (view, at, value) => view.setUint32(at, value, le)],
+  uint64: [8, (view, at) => view.getBigUint64(at, le), (view, at, value) => view.setBigUint64(at, value, le)],
+  float32: [4, (view, at) => view.getFloat32(at, le), (view, at, value) => view.setFloat32(at, value, le)],
+  float64: [8, (view, at) => view.getFloat64(at, le), (view, at, value) => view.setFloat64(at, value, le)],
+});
 
 /** A number of fixed width. */
 export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCodec {
-  const [size, get, set]: Access = ACCESS[type.name as keyof typeof ACCESS];
+  const [size, get, set] = accessors(isLittle)[type.name];
   const fits = numberTest(type);
   function read(cursor: ByteCursor): unknown {
     const { at } = cursor;
     if (at + size > cursor.end) return cursor.wait(size, read);
     cursor.at = at + size;
-    return get(cursor.view, at, isLittle);
+    return get(cursor.view, at);
   }
   function write(pen: BytePen, value: unknown): void {
     if (!fits(value)) return refuseNumber(pen, value, type);
     const at = pen.claim(size);
-    set(pen.view, at, value as never, isLittle);
+    set(pen.view, at, value as never);
   }
-  return { read, write, flat: { size, depth: 0, get: (view, at) => get(view, at, isLittle) } };
+  return { read, write, flat: { size, depth: 0, get } };
 }
 
 /** Enough for any safe integer and its sign. */
@@ -98,7 +95,8 @@ function decoding<N>(stored: ByteCodec, expected: string, decode: (number: N) =>
     decode(number as N) ?? cursor.fail(`expected ${expected}, but found ${number}`, start);
   return (cursor) => {
     const start = cursor.position;
-    return cursor.after(read(cursor), next, start);
+    const number = read(cursor);
+    return cursor.isStopped ? cursor.suspend(next, start) : next(cursor, number, start);
   };
 }
 

@@ -1,5 +1,8 @@
 import { Buffer } from 'node:buffer';
-import type { Reader } from './codec.js';
+import { isPromise } from '../core/awaitable.js';
+import { isWait } from '../core/call.js';
+import type { Link } from '../core/link.js';
+import type { Flat, Reader } from './codec.js';
 import { Cursor } from './cursor.js';
 
 /** A `DataView` of the same memory. */
@@ -16,12 +19,22 @@ export class ByteCursor extends Cursor<Uint8Array> {
 
   override readQuickly(reader: Reader): unknown {
     const { flat } = reader;
-    const window = this.stream;
-    const { offset } = window;
-    const isFlat = flat !== undefined && flat.size <= this.limit && flat.depth <= this.maxDepth;
-    if (!isFlat || window.data !== this.data || offset + flat.size > window.end) return super.readQuickly(reader);
-    window.offset = offset + flat.size;
-    return flat.get(this.view, offset);
+    if (flat === undefined || !this.#admits(flat) || !this.#has(flat.size)) return this.#readWithCodec(reader);
+    return flat.get(this.view, (this.stream.offset += flat.size) - flat.size);
+  }
+
+  /**
+   * Visits the values in the head for as long as `link` is ready, and returns the first promise that `visit` gives.
+   * The loop is so small that the engine can merge reading and visiting, and often need not make the values at all.
+   */
+  visitFlat(flat: Flat, link: Link, visit: (value: never) => unknown, signal: AbortSignal | undefined): unknown {
+    if (!this.#admits(flat)) return undefined;
+    const { size, get } = flat;
+    while (this.#has(size) && link.isReady(signal)) {
+      const result = visit(get(this.view, (this.stream.offset += size) - size) as never);
+      if (result !== undefined && isPromise(result)) return result;
+    }
+    return undefined;
   }
 
   override wait<A>(need: number, retry: (cursor: this, argument: A) => unknown, argument?: A): undefined {
@@ -45,5 +58,21 @@ export class ByteCursor extends Cursor<Uint8Array> {
   protected prepare(data: Uint8Array, end: number): number {
     if (data !== this.data) this.view = viewOf(data);
     return Math.min(end, this.at + this.room());
+  }
+
+  #admits({ size, depth }: Flat): boolean {
+    return size <= this.limit && depth <= this.maxDepth;
+  }
+
+  /** Whether `view` shows the head of the window, and that has `count` more bytes. */
+  #has(count: number): boolean {
+    const window = this.stream;
+    return window.data === this.data && window.offset + count <= window.end;
+  }
+
+  /** A second try, with more of a file in the head, saves both a step and a fresh chunk. */
+  #readWithCodec(reader: Reader): unknown {
+    const value = super.readQuickly(reader);
+    return isWait(value) && this.stream.topUp() ? super.readQuickly(reader) : value;
   }
 }

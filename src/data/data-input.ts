@@ -1,10 +1,12 @@
-import type { CallOptions } from '../core/arguments.js';
+import { checkFunction, type CallOptions } from '../core/arguments.js';
+import { isPromise } from '../core/awaitable.js';
 import { isWait, WAIT, type Step, type Wait } from '../core/call.js';
 import { Handle } from '../core/handle.js';
 import type { Chunk } from '../core/kind.js';
 import type { Link } from '../core/link.js';
 import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/reading.js';
 import type { Window } from '../core/window.js';
+import type { ByteCursor } from './byte-cursor.js';
 import type { Compile, Reader } from './codec.js';
 import type { Cursor } from './cursor.js';
 import { describe } from './description.js';
@@ -66,6 +68,14 @@ class ValueReading<T> implements Reading<T> {
     this.#reader = readerOf(this.#input, this.#type);
     return readStep(this.#cursor, orEnd(advancing(this.#reader.read)));
   }
+
+  /** Visits `value`, and any that follow it and need no codec. Returns the promise of a visit that has to be waited for. */
+  visitFrom(value: T, visit: (value: T) => unknown, signal: AbortSignal | undefined): unknown {
+    const result = visit(value);
+    const { flat } = this.#reader;
+    if (flat === undefined || isPromise(result)) return result;
+    return (this.#cursor as ByteCursor).visitFlat(flat, this.#input.link, visit, signal);
+  }
 }
 
 /**
@@ -111,7 +121,12 @@ export class DataInput extends Handle {
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
   forEach<T>(type: Type<T>, visit: (value: T) => unknown, options?: CallOptions): Promise<void> {
-    return visitAll(this, () => new ValueReading(this, type), visit, options);
+    let reading: ValueReading<T>;
+    const prepare = (): Reading<T> => {
+      checkFunction('visit', visit);
+      return (reading = new ValueReading(this, type));
+    };
+    return visitAll(this, prepare, (value) => reading.visitFrom(value, visit, options?.signal), options);
   }
 }
 

@@ -4,23 +4,14 @@ import { SHORT } from './checks.js';
 import type { Cursor } from './cursor.js';
 import type { BytePen } from './pen.js';
 
-const { fromCharCode } = String;
-/** The engine joins strings up to this length by copying, so the result is as compact as a native one. */
-const LONGEST_FLAT = 12;
+/** For each short length, an array to collect that many characters in. */
+const UNITS = Array.from({ length: SHORT + 1 }, (_, length) => Array.from({ length }, () => 0));
 
-function shortAscii(bytes: Buffer, start: number, end: number): string | undefined {
-  let text = '';
+function shortAscii(bytes: Buffer, start: number, length: number): string | undefined {
+  const units = UNITS[length];
   let bits = 0;
-  let at = start;
-  for (; at + 4 <= end; at += 4) {
-    bits |= bytes[at] | bytes[at + 1] | bytes[at + 2] | bytes[at + 3];
-    text += fromCharCode(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]);
-  }
-  for (; at < end; at++) {
-    bits |= bytes[at];
-    text += fromCharCode(bytes[at]);
-  }
-  return bits < 0x80 ? text : undefined;
+  for (let index = 0; index < length; index++) bits |= units[index] = bytes[start + index];
+  return bits < 0x80 ? String.fromCharCode(...units) : undefined;
 }
 
 /** The text in `bytes[start…end)`, which stands at `position`. Abandons the read if it is not UTF-8. */
@@ -31,7 +22,7 @@ export function readUtf8(
   end: number,
   position: number,
 ): string | undefined {
-  const ascii = end - start <= LONGEST_FLAT ? shortAscii(bytes, start, end) : undefined;
+  const ascii = end - start <= SHORT ? shortAscii(bytes, start, end - start) : undefined;
   if (ascii !== undefined) return ascii;
   if (end - start > constants.MAX_STRING_LENGTH) return cursor.fail('it is too long for a string', position, 'LIMIT');
   const text = bytes.toString(undefined, start, end);

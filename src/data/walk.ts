@@ -7,7 +7,8 @@ export type Next<W, V, S> = (walk: W, result: V, state: S) => unknown;
 
 /** The rest of a codec's work, kept while the walk is stopped. */
 export interface Frame {
-  resume(result: unknown): unknown;
+  readonly next: Next<never, never, never>;
+  readonly state: unknown;
   /** The field or item that the codec was busy with. */
   key?: string | number;
   /** For an array, how many items it has, given how many elements are left after the cursor. */
@@ -57,14 +58,17 @@ export abstract class Walk {
     this.maxDepth = checkInteger('depth', depth);
   }
 
-  /** Passes `result` to `next`: now or, if the codec that gave it stopped, once that has finished. */
+  /**
+   * Passes `result` to `next`: now or, if the codec that gave it stopped, once that has finished. The hottest codecs
+   * spell this out, as the engine cannot inline `next` at a call site that all of them share.
+   */
   after<V, S = undefined>(result: V, next: Next<this, V, S>, state?: S): unknown {
     return this.isStopped ? this.suspend(next, state as S) : next(this, result, state as S);
   }
 
   /** Leaves a frame in a walk that has stopped. */
   suspend<V, S>(next: Next<this, V, S>, state: S, key?: Frame['key'], countItems?: Frame['countItems']): undefined {
-    this.#unwound.push({ resume: (result) => next(this, result as V, state), key, countItems });
+    this.#unwound.push({ next, state, key, countItems });
   }
 
   /** `action(this, argument)`, for types that can lead back to themselves. Empties the stack first if that is high. */
@@ -107,7 +111,8 @@ export abstract class Walk {
     let result: unknown;
     this.isStopped = this.#isTooHigh = false;
     while (this.frames.length > 0 && !this.isStopped) {
-      result = this.frames.pop()!.resume(result);
+      const { next, state } = this.frames.pop()!;
+      result = next(this as never, result as never, state as never);
       if (!this.isStopped) continue;
       this.#shelve();
       if (this.#isTooHigh) this.isStopped = this.#isTooHigh = false;
@@ -124,7 +129,7 @@ export abstract class Walk {
   /** Stops the walk. When it is resumed, `retry` gives the result. */
   protected stop<A>(retry: (walk: this, argument: A) => unknown, argument: A): undefined {
     this.isStopped = true;
-    this.#unwound.push({ resume: () => retry(this, argument) });
+    this.suspend(() => retry(this, argument), undefined);
   }
 
   /** Forgets the last value. */

@@ -20,6 +20,15 @@ interface Scope {
   readonly instances: object[];
 }
 
+/** An instance whose fields are being read. */
+interface Making {
+  readonly plan: Plan;
+  readonly instance: object;
+  /** The cursor's depth outside it. */
+  readonly depth: number;
+  readonly start: number;
+}
+
 /** The table in force on each stream, whichever object input reads it. */
 const tables = new WeakMap<Stream, Table>();
 
@@ -84,15 +93,18 @@ function readInstance(cursor: Cursor, plan: Plan, instances: object[] | undefine
     instances.push(instance);
     cursor.depth = 0;
   }
-  return cursor.after(cursor.recurse(plan.readFields, undefined), fillInstance, { plan, instance, depth, start });
+  const stored = cursor.recurse(plan.readFields, undefined);
+  if (cursor.isStopped) return cursor.suspend(resumeInstance, { plan, instance, depth, start });
+  cursor.depth = depth;
+  return fillInstance(cursor, plan, instance, stored, start);
 }
 
-function fillInstance(
-  cursor: Cursor,
-  stored: unknown,
-  { plan, instance, depth, start }: { plan: Plan; instance: object; depth: number; start: number },
-): unknown {
+function resumeInstance(cursor: Cursor, stored: unknown, { plan, instance, depth, start }: Making): unknown {
   cursor.depth = depth;
+  return fillInstance(cursor, plan, instance, stored, start);
+}
+
+function fillInstance(cursor: Cursor, plan: Plan, instance: object, stored: unknown, start: number): unknown {
   try {
     plan.fill(instance as Values, stored as Values);
     return instance;
@@ -104,6 +116,7 @@ function fillInstance(
 export function instanceReader(holding: Holding, format: Format): Codec['read'] {
   const { isReference } = holding;
   const target = holding.target();
+  const targetKind = target.kind;
   const readTag = format.compile(format.index).read;
   const readEntry = format.compile(wire.classEntryType(format)).read;
 
@@ -143,7 +156,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
     }
     if (kind === wire.LATER_REFERENCE) {
       const instance = instances[number];
-      return instance instanceof target.kind
+      return instance instanceof targetKind
         ? instance
         : cursor.fail(`the reference leads to no instance of ${target}`, start);
     }
@@ -156,7 +169,8 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
   function read(cursor: Cursor): unknown {
     const start = cursor.position;
     wire.scopeOf(cursor, target);
-    return cursor.after(readTag(cursor), afterTag, start);
+    const tag = readTag(cursor);
+    return cursor.isStopped ? cursor.suspend(afterTag, start) : afterTag(cursor, tag, start);
   }
   return read;
 }

@@ -50,9 +50,9 @@ export function valueWriter(stream: Stream, owner: object, type: Description, { 
   };
 }
 
-function refuseInstance(pen: Pen, value: unknown, target: Class, isReference: boolean): undefined {
-  if (!(value instanceof target.kind)) return pen.refuse(value, `an instance of ${target}`);
-  const remedy = isReference
+function refuseSubclass(pen: Pen, value: object, holding: Holding): undefined {
+  const target = holding.target();
+  const remedy = holding.isReference
     ? `Declare its class with persistent(), with ${target} as its base`
     : 'Store it with ref()';
   return pen.fail(TypeError, `it is ${describeValue(value)}, which would lose its own fields as ${target}. ${remedy}`);
@@ -66,6 +66,7 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
   const { compile } = format;
   const { isReference } = holding;
   const target = holding.target();
+  const { kind } = target;
   const writeTag = compile(format.index).write;
   const writeEntry = compile(wire.classEntryType(format)).write;
 
@@ -80,23 +81,27 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
     return known;
   }
 
+  function writeInstance(pen: Pen, { classes }: Scope, value: object): unknown {
+    const actual = target.byPrototype.get(Object.getPrototypeOf(value));
+    if (actual === undefined || (actual !== target && !isReference)) return refuseSubclass(pen, value, holding);
+    const known = classes.get(actual) ?? describe(pen, classes, actual);
+    if (pen.isStopped) return undefined;
+    writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
+    const { depth } = pen;
+    if (isReference) pen.depth = 0;
+    pen.recurse(known.writeFields, value);
+    return pen.isStopped ? pen.suspend(restoreDepth, depth) : (pen.depth = depth);
+  }
+
   return (pen, value) => {
     const scope = wire.scopeOf<Scope>(pen, target);
-    const actual =
-      typeof value === 'object' && value !== null ? target.byPrototype.get(Object.getPrototypeOf(value)) : undefined;
-    if (actual === undefined || (actual !== target && !isReference))
-      return refuseInstance(pen, value, target, isReference);
-    const { depth } = pen;
+    if (!(value instanceof kind)) return pen.refuse(value, `an instance of ${target}`);
     if (isReference) {
       const instances = (scope.instances ??= new Map());
       const number = instances.get(value);
       if (number !== undefined) return writeTag(pen, wire.TAG_KINDS * number + wire.LATER_REFERENCE);
       instances.set(value, instances.size);
-      pen.depth = 0;
     }
-    const known = scope.classes.get(actual) ?? describe(pen, scope.classes, actual);
-    if (pen.isStopped) return undefined;
-    writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
-    return pen.after(pen.recurse(known.writeFields, value), restoreDepth, depth);
+    return writeInstance(pen, scope, value);
   };
 }
