@@ -1,7 +1,16 @@
 import { once } from 'node:events';
 import { createReadStream, readFileSync } from 'node:fs';
-import { EndianInput, EndianOutput, t, XdrInput } from '../../dist/data/index.js';
-import { FileSource, MemorySink, MemorySource } from '../../dist/index.js';
+import {
+  EndianInput,
+  EndianOutput,
+  t,
+  TextDataInput,
+  TextDataOutput,
+  XdrInput,
+  XdrOutput,
+} from '../../dist/data/index.js';
+import { FileSource, MemorySink, MemorySource, StringSink } from '../../dist/index.js';
+import { ChoppedSource } from '../../dist/testing/index.js';
 import { fixture, seeded } from '../fixtures.js';
 
 const SAMPLES = 2_000_000;
@@ -68,7 +77,9 @@ function orderTally() {
   return { tally, visit };
 }
 
-const Order = t.struct({ id: t.int32, item: t.string(), price: t.float64, isPaid: t.bool, lots: t.array(t.int32) });
+/** Integers and counts are of variable length, as they are for both peers. */
+const Order = t.struct({ id: t.varint, item: t.string(), price: t.float64, isPaid: t.bool, lots: t.array(t.varint) });
+const COMPACT = { prefix: t.uvarint };
 const ORDER_SCHEMA = {
   type: 'record',
   name: 'Order',
@@ -91,6 +102,16 @@ const streamSide = (prepare) => async () => {
     return tally;
   };
 };
+
+const avscSide = (encode) =>
+  streamSide(async () => {
+    const { default: avro } = await import('avsc');
+    const type = avro.Type.forSchema(ORDER_SCHEMA);
+    return (orders, visit) => {
+      const bytes = encode(type, orders);
+      for (let offset = 0, value; offset < bytes.length; visit(value)) ({ value, offset } = type.decode(bytes, offset));
+    };
+  });
 
 /** A side that stores the orders as one value. */
 const arraySide = (prepare) => async () => {
@@ -121,6 +142,23 @@ async function readDoubles(source) {
   await input.close();
   return summed(numbers);
 }
+
+/** Reads one array of `count` short strings, and gives its length. */
+const byteAtATime = (Input, Output, sink, count) => async () => {
+  const type = t.array(t.struct({ id: t.int32, name: t.string() }));
+  const memory = sink.make();
+  await Output.make(memory).write(
+    type,
+    Array.from({ length: count }, (_, id) => ({ id, name: 'race' })),
+  );
+  const source = ChoppedSource.make(memory.bytes?.() ?? memory.text(), { sizes: [1] });
+  return async () => (await Input.make(source).read(type)).length;
+};
+
+const trickle = (name, ...format) => ({
+  name: `One ${name} value of 5,000 and 50,000 structs, an element at a time`,
+  sizes: { small: byteAtATime(...format, 5000), large: byteAtATime(...format, 50_000) },
+});
 
 const inMemory = (read) => () => {
   const bytes = readFileSync(doubles.path);
@@ -205,17 +243,14 @@ export default [
     sides: {
       millrace: streamSide(() => async (orders, visit) => {
         const sink = MemorySink.make();
-        await EndianOutput.make(sink).writeAll(Order, orders);
-        await EndianInput.make(MemorySource.make(sink.bytes())).forEach(Order, visit);
+        await EndianOutput.make(sink, COMPACT).writeAll(Order, orders);
+        await EndianInput.make(MemorySource.make(sink.bytes()), COMPACT).forEach(Order, visit);
       }),
-      avsc: streamSide(async () => {
-        const { default: avro } = await import('avsc');
-        const type = avro.Type.forSchema(ORDER_SCHEMA);
-        return (orders, visit) => {
-          const bytes = Buffer.allocUnsafe(ORDERS * 64);
-          const end = orders.reduce((at, order) => type.encode(order, bytes, at), 0);
-          for (let offset = 0, value; offset < end; visit(value)) ({ value, offset } = type.decode(bytes, offset));
-        };
+      avsc: avscSide((type, orders) => Buffer.concat(orders.map((order) => type.toBuffer(order)))),
+      'avsc, into one buffer of known size': avscSide((type, orders) => {
+        const bytes = Buffer.allocUnsafe(ORDERS * 64);
+        const end = orders.reduce((at, order) => type.encode(order, bytes, at), 0);
+        return bytes.subarray(0, end);
       }),
       'msgpackr with structures': streamSide(async () => {
         const { Packr } = await import('msgpackr');
@@ -231,8 +266,8 @@ export default [
       millrace: arraySide(() => async (orders) => {
         const type = t.array(Order);
         const sink = MemorySink.make();
-        await EndianOutput.make(sink).write(type, orders);
-        return EndianInput.make(MemorySource.make(sink.bytes())).read(type);
+        await EndianOutput.make(sink, COMPACT).write(type, orders);
+        return EndianInput.make(MemorySource.make(sink.bytes()), COMPACT).read(type);
       }),
       avsc: arraySide(async () => {
         const { default: avro } = await import('avsc');
@@ -264,4 +299,6 @@ export default [
       '`readFileSync` + `DataView` loop': () => () => viewLoop(readFileSync(doubles.path)),
     },
   },
+  trickle('XDR', XdrInput, XdrOutput, MemorySink),
+  trickle('text', TextDataInput, TextDataOutput, StringSink),
 ];

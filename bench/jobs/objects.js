@@ -76,19 +76,21 @@ const side = (make, count, load) => async () => {
   };
 };
 
-const linked = (count) => ({
-  name: `Write and read back ${count.toLocaleString('en')} linked instances`,
-  sides: {
-    millrace: side(makeParts, count, () => millrace),
-    '`v8.serialize`': side(makeParts, count, () => v8),
-    'msgpackr, structured clone': side(makeParts, count, msgpackr),
+const tenfold = (make) => ({
+  small: side(make, 100_000, () => millrace),
+  large: side(make, 1_000_000, () => millrace),
+});
+
+export default [
+  {
+    name: 'Write and read back 100,000 linked instances',
+    sides: {
+      millrace: side(makeParts, 100_000, () => millrace),
+      '`v8.serialize`': side(makeParts, 100_000, () => v8),
+      'msgpackr, structured clone': side(makeParts, 100_000, msgpackr),
+    },
+    atLeast: { '`v8.serialize`': 1 },
   },
-  atLeast: { '`v8.serialize`': 1 },
-});
-
-const ring = (count) => ({
-  name: `Write and read back a ring of ${count.toLocaleString('en')} instances`,
-  sides: { millrace: side(makeRing, count, () => millrace) },
-});
-
-export default [linked(100_000), linked(1_000_000), ring(100_000), ring(1_000_000)];
+  { name: 'Linked instances, 100,000 and 1,000,000', sizes: tenfold(makeParts) },
+  { name: 'A ring of references, 100,000 and 1,000,000', sizes: tenfold(makeRing) },
+];

@@ -23,26 +23,31 @@ export class Class {
   /** `versions` are in order, and end with the current one. */
   constructor(
     readonly name: string,
-    readonly kind: abstract new (...args: never[]) => object,
+    readonly prototype: object,
     readonly versions: readonly Version[],
     readonly create: (this: void) => object,
     readonly base: Class | undefined,
   ) {
     this.lineage = [...(base?.lineage ?? []), this];
     const [root] = this.lineage;
-    if (base !== undefined && !(kind.prototype instanceof base.kind)) {
+    if (base !== undefined && !base.includes(prototype)) {
       throw new TypeError(`${this} does not extend its base, ${base}`);
     }
-    const twin = root.byName.get(name) ?? root.byPrototype.get(kind.prototype);
+    const twin = root.byName.get(name) ?? root.byPrototype.get(prototype);
     if (twin !== undefined) throw new TypeError(`${this} has been declared under ${root} already, as ${twin}`);
     for (const ancestor of this.lineage) {
       ancestor.byName.set(name, this);
-      ancestor.byPrototype.set(kind.prototype, this);
+      ancestor.byPrototype.set(prototype, this);
     }
   }
 
   get current(): Version {
     return this.versions[this.versions.length - 1];
+  }
+
+  /** `value instanceof kind`, but faster where `kind` is not a constant. */
+  includes(value: unknown): value is object {
+    return Object.prototype.isPrototypeOf.call(this.prototype, value as object);
   }
 
   toString(): string {

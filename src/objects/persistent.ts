@@ -86,7 +86,7 @@ export function persistent<T extends object>(
   if (typeof name !== 'string' || !name.isWellFormed()) throw wrongType('name', 'a well-formed string', name);
   checkInteger('The length of the name', Buffer.byteLength(name), 1, LONGEST_NAME);
   const base = layout.base === undefined ? undefined : classOf('base', layout.base);
-  const declared = new Class(name, kind, versionsOf(layout), creatorOf(kind.prototype, layout), base);
+  const declared = new Class(name, kind.prototype, versionsOf(layout), creatorOf(kind.prototype, layout), base);
   const type = define({ ...instanceType({ isReference: false, target: () => declared }), name });
   classes.set(type, declared);
   return type as Persistent<T>;

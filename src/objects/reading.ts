@@ -12,6 +12,8 @@ import * as wire from './wire.js';
 interface Table {
   readonly entries: Entry[];
   kept: number;
+  /** Where the last value that was read with it ended. */
+  end: number;
 }
 
 /** What one read knows. */
@@ -49,12 +51,13 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   function keep(cursor: Cursor, value: unknown, table: Table): unknown {
     cursor.later(() => {
       table.kept = table.entries.length;
+      table.end = cursor.position;
       tables.set(stream, table);
     });
     return value;
   }
   function afterVersion(cursor: Cursor, version: unknown, start: number): unknown {
-    if (version === wire.VERSION.value) return readValue(cursor, { entries: [], kept: 0 });
+    if (version === wire.VERSION.value) return readValue(cursor, { entries: [], kept: 0, end: 0 });
     return cursor.fail(`the object stream is of format version ${version}, which this release does not know`, start);
   }
   function afterMark(cursor: Cursor, mark: unknown, start: number): unknown {
@@ -66,6 +69,7 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
     if (lead === wire.LEAD.starts) return cursor.after(readMark(cursor), afterMark, start);
     const table = tables.get(stream);
     if (table === undefined) return cursor.fail(NO_MARK, start);
+    if (stream.isShared && start !== table.end) return cursor.fail('another thread may have taken its classes', start);
     return lead === wire.LEAD.goesOn
       ? readValue(cursor, table)
       : cursor.fail('no value of the object stream starts here', start);
@@ -116,7 +120,6 @@ function fillInstance(cursor: Cursor, plan: Plan, instance: object, stored: unkn
 export function instanceReader(holding: Holding, format: Format): Codec['read'] {
   const { isReference } = holding;
   const target = holding.target();
-  const targetKind = target.kind;
   const readTag = format.compile(format.index).read;
   const readEntry = format.compile(wire.classEntryType(format)).read;
 
@@ -156,7 +159,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
     }
     if (kind === wire.LATER_REFERENCE) {
       const instance = instances[number];
-      return instance instanceof targetKind
+      return target.includes(instance)
         ? instance
         : cursor.fail(`the reference leads to no instance of ${target}`, start);
     }

@@ -27,7 +27,7 @@ interface Scope {
   instances: Map<unknown, number> | undefined;
 }
 
-/** The table in force on each stream. An output that finds another's there has to start afresh. */
+/** The table in force on each stream. An output starts afresh if that is another's, or if other threads write too. */
 const tables = new WeakMap<Stream, Table>();
 
 /** Writes a whole value to `stream` for the object output that `owner` stands for. */
@@ -36,7 +36,8 @@ export function valueWriter(stream: Stream, owner: object, type: Description, { 
   const writeLead = compile(wire.LEAD.type).write;
   return (pen, value) => {
     const last = tables.get(stream);
-    const table = last?.owner === owner ? last : { owner, classes: new Map<Class, Known>(), kept: 0 };
+    const table =
+      last?.owner === owner && !stream.isShared ? last : { owner, classes: new Map<Class, Known>(), kept: 0 };
     const { classes } = table;
     if (classes.size > table.kept) classes.forEach(({ number }, key) => number >= table.kept && classes.delete(key));
     writeLead(pen, table === last ? wire.LEAD.goesOn : wire.LEAD.starts);
@@ -66,7 +67,6 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
   const { compile } = format;
   const { isReference } = holding;
   const target = holding.target();
-  const { kind } = target;
   const writeTag = compile(format.index).write;
   const writeEntry = compile(wire.classEntryType(format)).write;
 
@@ -95,7 +95,7 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
 
   return (pen, value) => {
     const scope = wire.scopeOf<Scope>(pen, target);
-    if (!(value instanceof kind)) return pen.refuse(value, `an instance of ${target}`);
+    if (!target.includes(value)) return pen.refuse(value, `an instance of ${target}`);
     if (isReference) {
       const instances = (scope.instances ??= new Map());
       const number = instances.get(value);
