@@ -139,14 +139,15 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   #push(chunk: C): void {
     this.#stopTimer();
     this.sent += this.#inFlight = chunk.length;
-    this.#callBody(() => this.body.push(chunk));
+    this.#callBody(chunk);
   }
 
-  #callBody(action: () => Awaitable<void>): void {
+  /** Pushes a chunk, or runs another call of the body. */
+  #callBody(work: C | (() => Awaitable<void>)): void {
     this.#isBusy = true;
     try {
-      const result = action();
-      if (isPromise(result)) Promise.resolve(result).then(this.#resume, this.#bodyFailed);
+      const result = typeof work === 'function' ? work() : this.body.push(work);
+      if (result !== undefined && isPromise(result)) Promise.resolve(result).then(this.#resume, this.#bodyFailed);
       else this.#becomeIdle();
     } catch (error) {
       this.#bodyFailed(error);
