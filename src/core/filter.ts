@@ -26,7 +26,7 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
   }
 
   /** @internal The kind of the source's elements. */
-  protected get kind(): Kind<From> {
+  protected get elementKind(): Kind<From> {
     return this.#link.stream.kind;
   }
 
@@ -81,7 +81,7 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
   }
 
   /** @internal The kind of the sink's elements. */
-  protected get kind(): Kind<To> {
+  protected get elementKind(): Kind<To> {
     return this.#link.stream.kind;
   }
 
@@ -122,6 +122,6 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
 
   /** Hands `chunk` to the sink, which may keep it: do not change it afterwards. No promise where there is room. */
   protected give(chunk: To): Awaitable<void> {
-    return giveChunk(this.#link, this.kind.from('chunk', chunk));
+    return giveChunk(this.#link, this.elementKind.from('chunk', chunk));
   }
 }

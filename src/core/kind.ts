@@ -73,6 +73,11 @@ export const BYTES: Kind<Uint8Array> = {
   indexOf: (chunk, element, from) => chunk.indexOf(element, from),
 };
 
+/** The kind of `chunk`. */
+export function kindOf<C extends Chunk>(chunk: C): Kind<C> {
+  return (typeof chunk === 'string' ? CHARS : BYTES) as Kind<Chunk> as Kind<C>;
+}
+
 /** The kind of character streams. */
 export const CHARS: Kind<string> = {
   unit: 'characters',

@@ -1,5 +1,5 @@
 import { checkFunction, signalOf, type CallOptions } from './arguments.js';
-import { isPromise, quietly, type Awaitable } from './awaitable.js';
+import { DONE, isPromise, quietly, type Awaitable } from './awaitable.js';
 import { isWait, WAIT, type Step, type Wait } from './call.js';
 import type { Handle } from './handle.js';
 import type { Link } from './link.js';
@@ -58,7 +58,7 @@ function visitReady<T>(link: Link, reading: Reading<T>, visit: (item: T) => unkn
     const item = reading.quick();
     if (isWait(item)) break;
     const result = visit(item);
-    if (result !== undefined && isPromise(result)) return result;
+    if (result !== undefined && result !== DONE && isPromise(result)) return result;
   }
   return undefined;
 }

@@ -1,7 +1,7 @@
 import { wrongType } from '../core/arguments.js';
 import { InputBody, OutputBody } from '../core/body.js';
 import { CharInput, type ByteInput } from '../core/inputs.js';
-import { BYTES, CHARS, type Chunk, type Kind } from '../core/kind.js';
+import { BYTES, CHARS, kindOf, type Chunk } from '../core/kind.js';
 import { ByteOutput, CharOutput, type Output } from '../core/output.js';
 import { Pile } from '../core/pile.js';
 import { SeekableInput, type Seekable } from './seekable.js';
@@ -10,10 +10,7 @@ import { SeekableInput, type Seekable } from './seekable.js';
 abstract class WholeSource<C extends Chunk> extends InputBody<C> {
   #at = 0;
 
-  protected constructor(
-    private readonly kind: Kind<C>,
-    private readonly whole: C,
-  ) {
+  protected constructor(private readonly whole: C) {
     super();
   }
 
@@ -21,7 +18,7 @@ abstract class WholeSource<C extends Chunk> extends InputBody<C> {
   pull(): C | null {
     const { length } = this.whole;
     if (this.#at >= length) return null;
-    const rest = this.kind.slice(this.whole, this.#at, length);
+    const rest = kindOf(this.whole).slice(this.whole, this.#at, length);
     this.#at = length;
     return rest;
   }
@@ -48,7 +45,7 @@ export class MemorySource extends WholeSource<Uint8Array> {
   static make(bytes: Uint8Array): ByteInput & Seekable {
     const whole = BYTES.recognize(bytes);
     if (whole === undefined) throw wrongType('bytes', 'a Uint8Array', bytes);
-    return new SeekableInput(new MemorySource(BYTES, whole));
+    return new SeekableInput(new MemorySource(whole));
   }
 }
 
@@ -56,7 +53,7 @@ export class MemorySource extends WholeSource<Uint8Array> {
 export class StringSource extends WholeSource<string> {
   /** Delivers the characters of `text` as they are. */
   static make(text: string): CharInput {
-    return new CharInput(new StringSource(CHARS, CHARS.from('text', text)));
+    return new CharInput(new StringSource(CHARS.from('text', text)));
   }
 }
 
@@ -64,9 +61,9 @@ export class StringSource extends WholeSource<string> {
 abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
   readonly #kept: Pile<C>;
 
-  protected constructor(private readonly kind: Kind<C>) {
+  protected constructor(empty: C) {
     super();
-    this.#kept = new Pile(kind);
+    this.#kept = new Pile(kindOf(empty));
   }
 
   /** Keeps the chunk. */
@@ -79,15 +76,18 @@ abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
     output.link.stream.dispatch();
     const whole = this.#kept.takeAll();
     this.#kept.add(whole);
-    return this.kind.copy(whole);
+    return kindOf(whole).copy(whole);
   }
 }
 
 /** Collects bytes in memory. */
 export class MemorySink extends KeepingSink<Uint8Array> {
-  /** `bytes()` returns a copy of what has been written so far, also after `close()`. */
-  static make(): ByteOutput & { bytes(): Uint8Array } {
-    const body = new MemorySink(BYTES);
+  /** An output that keeps all that it is given. */
+  static make(): ByteOutput & {
+    /** A copy of what has been written so far, also after `close()`. */
+    bytes(): Uint8Array;
+  } {
+    const body = new MemorySink(BYTES.empty);
     const output = new ByteOutput(body);
     return Object.assign(output, { bytes: () => body.contents(output) });
   }
@@ -95,9 +95,12 @@ export class MemorySink extends KeepingSink<Uint8Array> {
 
 /** Collects a string. */
 export class StringSink extends KeepingSink<string> {
-  /** `text()` returns what has been written so far, also after `close()`. */
-  static make(): CharOutput & { text(): string } {
-    const body = new StringSink(CHARS);
+  /** An output that keeps all that it is given. */
+  static make(): CharOutput & {
+    /** What has been written so far, also after `close()`. */
+    text(): string;
+  } {
+    const body = new StringSink(CHARS.empty);
     const output = new CharOutput(body);
     return Object.assign(output, { text: () => body.contents(output) });
   }

@@ -87,11 +87,13 @@ function brokenPipe(): Error {
 export class Pipe {
   private constructor() {}
 
-  /**
-   * `input` reads what is written to `output`. The writer waits once more than `capacity` bytes (default 64 Ki) are
-   * unread. Aborting `output` fails `input` after the data before it; once `input` is closed, writes fail with EPIPE.
-   */
-  static make(options: { capacity?: number } = {}): { input: ByteInput; output: ByteOutput } {
+  /** The writer waits once more than `capacity` bytes (default 64 Ki) are unread. */
+  static make(options: { capacity?: number } = {}): {
+    /** Reads what is written. Once it is closed, writes fail with EPIPE. */
+    input: ByteInput;
+    /** Closing it ends `input`. Aborting it fails `input`, after the data before. */
+    output: ByteOutput;
+  } {
     const channel = new Channel(checkInteger('capacity', options.capacity ?? CHUNK_SIZE, 1));
     return { input: new ByteInput(new PipeSource(channel)), output: new ByteOutput(new PipeSink(channel)) };
   }

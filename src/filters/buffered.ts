@@ -32,14 +32,14 @@ export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
 
   protected constructor(source: Input<C>, options: BufferOptions) {
     super(source);
-    this.#size = sizeOf(this.kind, options);
+    this.#size = sizeOf(this.elementKind, options);
     this.#buffer = options.buffer;
   }
 
   /** Reads `source` through the caller's `buffer`, if one is given. */
   static make<C extends Chunk>(source: Input<C>, options: BufferOptions = {}): InputOf<C> {
     const body = new BufferedInput(source, options);
-    return makeInput(body.kind, body);
+    return makeInput(body.elementKind, body);
   }
 
   /** @internal */
@@ -81,20 +81,22 @@ export class BufferedOutput<C extends Chunk> extends OutputFilter<C> {
 
   protected constructor(sink: Output<C>, options: BufferOptions) {
     super(sink);
-    this.#size = sizeOf(this.kind, options);
-    this.#held = options.buffer ? (new CallersStore(options.buffer) as Store<Chunk> as Store<C>) : new Pile(this.kind);
+    this.#size = sizeOf(this.elementKind, options);
+    this.#held = options.buffer
+      ? (new CallersStore(options.buffer) as Store<Chunk> as Store<C>)
+      : new Pile(this.elementKind);
   }
 
   /** Writes to `sink` in blocks of `size`, held in the caller's `buffer` if one is given. */
   static make<C extends Chunk>(sink: Output<C>, options: BufferOptions = {}): OutputOf<C> {
     const body = new BufferedOutput(sink, options);
-    return makeOutput(body.kind, body);
+    return makeOutput(body.elementKind, body);
   }
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
     const room = (): number => this.#size - this.#held.size;
-    return inPieces(this.kind, chunk, room, (piece) => {
+    return inPieces(this.elementKind, chunk, room, (piece) => {
       this.#held.add(piece);
       if (room() === 0) return this.#giveHeld();
     });

@@ -45,7 +45,7 @@ export abstract class DuplexOutput extends OutputFilter<Uint8Array> {
     if (isZlib(transform)) {
       transform.flush(ignore);
       // Confirmed only after the flush before it, and fails with the stream, as the flush's callback may not.
-      await this.push(this.kind.empty);
+      await this.push(this.elementKind.empty);
       await this.#drive(() => this.#writer.flush());
     }
     while (this.#failure === undefined && !(this.#isCaughtUp && !transform.readableLength)) await this.#news.wait();

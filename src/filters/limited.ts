@@ -21,7 +21,7 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
   /** With `exact`, an earlier end is INCOMPLETE. To go on reading the source afterwards, pass `source.share()`. */
   static make<C extends Chunk>(source: Input<C>, count: number, options: { exact?: boolean } = {}): InputOf<C> {
     const body = new LimitedInput(source, count, options.exact === true);
-    return makeInput(body.kind, body);
+    return makeInput(body.elementKind, body);
   }
 
   /** @internal */
@@ -30,7 +30,7 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
     return after(this.take(Math.min(want, this.#count - this.#taken)), (chunk) => {
       const position = (this.#taken += chunk?.length ?? 0);
       if (chunk !== null || !this.#isExact) return chunk;
-      const message = `${this.source} ended after ${position} of the ${this.#count} ${this.kind.unit} expected`;
+      const message = `${this.source} ended after ${position} of the ${this.#count} ${this.elementKind.unit} expected`;
       throw incomplete(message, position, { position });
     });
   }

@@ -20,7 +20,7 @@ export class TapInput<C extends Chunk> extends UnchangedInput<C> {
   /** A promise that `observe` returns is waited for. If it throws or rejects, the stream fails. */
   static make<C extends Chunk>(source: Input<C>, observe: (chunk: C) => unknown): InputOf<C> {
     const body = new TapInput(source, observe);
-    return makeInput(body.kind, body);
+    return makeInput(body.elementKind, body);
   }
 
   /** @internal */
@@ -42,7 +42,7 @@ export class TapOutput<C extends Chunk> extends OutputFilter<C> {
   /** A promise that `observe` returns is waited for. If it throws or rejects, the stream fails. */
   static make<C extends Chunk>(sink: Output<C>, observe: (chunk: C) => unknown): OutputOf<C> {
     const body = new TapOutput(sink, observe);
-    return makeOutput(body.kind, body);
+    return makeOutput(body.elementKind, body);
   }
 
   /** @internal */

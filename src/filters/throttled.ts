@@ -54,7 +54,7 @@ export class ThrottledInput<C extends Chunk> extends UnchangedInput<C> {
   /** `perSecond` counts elements. A pause does not buy a later burst. */
   static make<C extends Chunk>(source: Input<C>, perSecond: number): InputOf<C> {
     const body = new ThrottledInput(source, perSecond);
-    return makeInput(body.kind, body);
+    return makeInput(body.elementKind, body);
   }
 
   /** @internal */
@@ -91,7 +91,7 @@ export class ThrottledOutput<C extends Chunk> extends OutputFilter<C> {
   /** `perSecond` counts elements. A pause does not buy a later burst. */
   static make<C extends Chunk>(sink: Output<C>, perSecond: number): OutputOf<C> {
     const body = new ThrottledOutput(sink, perSecond);
-    return makeOutput(body.kind, body);
+    return makeOutput(body.elementKind, body);
   }
 
   /** @internal */
@@ -102,7 +102,7 @@ export class ThrottledOutput<C extends Chunk> extends OutputFilter<C> {
         pace.spend(piece.length);
         return this.give(piece);
       });
-    return inPieces(this.kind, chunk, () => pace.pieceSize, giveWhenDue);
+    return inPieces(this.elementKind, chunk, () => pace.pieceSize, giveWhenDue);
   }
 
   /** @internal */

@@ -22,7 +22,7 @@ export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
   /** `timeout` is in milliseconds, and starts again with every chunk that arrives. */
   static make<C extends Chunk>(source: Input<C>, timeout: number): InputOf<C> {
     const body = new TimedInput(source, timeout);
-    return makeInput(body.kind, body);
+    return makeInput(body.elementKind, body);
   }
 
   /** @internal */
@@ -56,14 +56,14 @@ export class TimedOutput<C extends Chunk> extends OutputFilter<C> {
   /** `timeout` is in milliseconds. It holds for each piece of up to 64 Ki elements, for a flush, and for closing. */
   static make<C extends Chunk>(sink: Output<C>, timeout: number): OutputOf<C> {
     const body = new TimedOutput(sink, timeout);
-    return makeOutput(body.kind, body);
+    return makeOutput(body.elementKind, body);
   }
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
     const size = this.sink.link.stream.limit;
     return inPieces(
-      this.kind,
+      this.elementKind,
       chunk,
       () => size,
       (piece) => this.#inTime(this.give(piece)),

@@ -10,8 +10,13 @@ export interface InetAddress {
   port: number;
 }
 
-/** A host and port, or the path of a Unix socket or a Windows named pipe. */
-export type Address = InetAddress | { path: string };
+/** A host and port, or a path. */
+export type Address =
+  | InetAddress
+  | {
+      /** Of a Unix socket, or of a Windows named pipe. */
+      path: string;
+    };
 
 /** An address with its defaults filled in. */
 export type FullAddress = Required<InetAddress> | { path: string };

@@ -69,7 +69,12 @@ export class DatagramSocket extends Handle {
   }
 
   /** The next datagram, whole, and its sender. A call that is cancelled takes none. */
-  recv(options?: CallOptions): Promise<{ data: Uint8Array; from: Required<InetAddress> }> {
+  recv(options?: CallOptions): Promise<{
+    /** The datagram's bytes. */
+    data: Uint8Array;
+    /** Where a reply would go. */
+    from: Required<InetAddress>;
+  }> {
     const { link } = this;
     return link.call(() => () => link.stream.take() ?? WAIT, options);
   }

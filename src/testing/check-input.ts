@@ -4,8 +4,8 @@ import { InputBody } from '../core/body.js';
 import { messageOf, StreamError } from '../core/errors.js';
 import type { Input } from '../core/input.js';
 import { ByteInput } from '../core/inputs.js';
-import { BYTES, type Chunk } from '../core/kind.js';
-import { chop, kindOf, nowOrLater } from './chopped-source.js';
+import { BYTES, kindOf, type Chunk } from '../core/kind.js';
+import { chop, nowOrLater } from './chopped-source.js';
 import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, type Chunking } from './trials.js';
 
 /** A chunk, an error to throw, the end, or a wait that never ends. */

@@ -2,12 +2,7 @@ import { checkBound, checkInteger } from '../core/arguments.js';
 import type { Awaitable } from '../core/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import { BYTES, CHARS, type Chunk, type Kind } from '../core/kind.js';
-
-/** The kind of `data`, which must be a chunk. */
-export function kindOf<C extends Chunk>(data: C): Kind<C> {
-  return (typeof data === 'string' ? CHARS : BYTES) as Kind<Chunk> as Kind<C>;
-}
+import { kindOf, type Chunk } from '../core/kind.js';
 
 /** Copies of the parts of `data`, of these sizes, repeated. */
 export function* chop<C extends Chunk>(data: C, sizes: number[]): Generator<C, undefined> {

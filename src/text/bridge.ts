@@ -27,10 +27,11 @@ export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends I
   #failure: { error: unknown } | undefined = undefined;
   #hasEnded = false;
 
+  /** @internal */
   protected constructor(source: Input<From>, conversion: Conversion<From, C>, name: string) {
     super(source);
-    if (this.kind !== conversion.from)
-      throw new TypeError(`${name} reads ${conversion.from.unit}, but ${source} holds ${this.kind.unit}`);
+    if (this.elementKind !== conversion.from)
+      throw new TypeError(`${name} reads ${conversion.from.unit}, but ${source} holds ${this.elementKind.unit}`);
     this.#conversion = conversion;
   }
 
@@ -58,7 +59,7 @@ export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends I
   #convert(piece: From | null): C {
     this.#start ??= this.source.position - (piece?.length ?? 0);
     this.#hasEnded = piece === null;
-    const result = this.#conversion.convert(piece ?? this.kind.empty, piece === null);
+    const result = this.#conversion.convert(piece ?? this.elementKind.empty, piece === null);
     const error = this.#conversion.failure(this.source, this.#start);
     if (error !== undefined) this.#failure = { error };
     return result;
@@ -75,10 +76,11 @@ export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends I
 export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends OutputFilter<C, To> {
   readonly #conversion: Conversion<C, To>;
 
+  /** @internal */
   protected constructor(sink: Output<To>, conversion: Conversion<C, To>, name: string) {
     super(sink);
-    if (this.kind.unit === conversion.from.unit)
-      throw new TypeError(`${name} cannot write to ${sink}, which takes ${this.kind.unit}`);
+    if (this.elementKind.unit === conversion.from.unit)
+      throw new TypeError(`${name} cannot write to ${sink}, which takes ${this.elementKind.unit}`);
     this.#conversion = conversion;
   }
 

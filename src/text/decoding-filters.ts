@@ -27,8 +27,14 @@ class DecodedInput extends CharInput {
 
 /** Reads bytes as characters. */
 export class DecodingInput extends BridgeInput<string, Uint8Array> {
-  /** The handle's `encoding` is the canonical name, such as `'utf-16le'`; under `'auto'`, undefined until it is known. */
-  static make(source: ByteInput, options: DecodeOptions = {}): CharInput & { readonly encoding: string | undefined } {
+  /** Detects UTF-8, UTF-16 and UTF-32 unless an encoding is named. An unknown label is a `RangeError`. */
+  static make(
+    source: ByteInput,
+    options: DecodeOptions = {},
+  ): CharInput & {
+    /** The canonical name, such as `'utf-16le'`. Under `'auto'`, undefined until it is known. */
+    readonly encoding: string | undefined;
+  } {
     const decoding = new Decoding(options);
     return new DecodedInput(new DecodingInput(source, decoding, 'DecodingInput'), decoding);
   }
