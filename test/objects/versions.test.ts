@@ -1,0 +1,131 @@
+import { expect } from 'chai';
+import { deepStrictEqual } from 'node:assert';
+import { BTreeSet } from 'millrace/btree';
+import { t } from 'millrace/data';
+import { persistent, ref } from 'millrace/objects';
+import { failsWith } from '../support/helpers.js';
+import { BINARY_OBJECTS, byId, disc, make, OBJECT_FORMATS, ShapeRef } from './streams.js';
+
+class Mill {}
+class Windmill extends Mill {}
+
+const mill = (layout) => persistent(Mill, { name: 'Mill', ...layout });
+const V1 = { fields: { title: t.string() }, upgrade: ({ title }) => ({ name: title }) };
+const V2 = { fields: { name: t.string() }, upgrade: (old) => ({ ...old, stones: old.name.length, stray: 1 }) };
+const V3 = {
+  version: 3,
+  fields: { name: t.string(), stones: t.uint8, miller: t.optional(t.string()) },
+  previous: { 1: V1, 2: V2 },
+};
+const storeV1 = (format = BINARY_OBJECTS) => format.encode(mill({ fields: V1.fields }), make(Mill, { title: 'Old' }));
+
+describe('versions of a class', () => {
+  for (const format of OBJECT_FORMATS) {
+    it(`are brought up to date a step at a time: ${format.name}`, async () => {
+      const second = await format.encode(mill({ version: 2, fields: V2.fields }), make(Mill, { name: 'Newer' }));
+      deepStrictEqual(
+        await format.decode(mill(V3), await storeV1(format)),
+        make(Mill, { name: 'Old', stones: 3, miller: null }),
+      );
+      deepStrictEqual(await format.decode(mill(V3), second), make(Mill, { name: 'Newer', stones: 5, miller: null }));
+    });
+  }
+
+  it('are separate for a base and its subclass', async () => {
+    const family = (baseLayout, layout) => {
+      const base = mill(baseLayout);
+      persistent(Windmill, { name: 'Windmill', base, ...layout });
+      return ref(base);
+    };
+    const sails = { fields: { sails: t.uint8 } };
+    const stored = await BINARY_OBJECTS.encode(
+      family({ fields: V1.fields }, sails),
+      make(Windmill, { title: 'Old', sails: 4 }),
+    );
+    const base = { name: 'Old', stones: 3, miller: null };
+    deepStrictEqual(await BINARY_OBJECTS.decode(family(V3, sails), stored), make(Windmill, { ...base, sails: 4 }));
+    const upgrade = (old) => ({ summary: `${old.name}, ${old.sails} sails` });
+    const newer = family(V3, { version: 2, fields: { summary: t.string() }, previous: { 1: { ...sails, upgrade } } });
+    deepStrictEqual(await BINARY_OBJECTS.decode(newer, stored), make(Windmill, { ...base, summary: 'Old, 4 sails' }));
+
+    await failsWith(
+      'FORMAT',
+      BINARY_OBJECTS.decode(family({ fields: V2.fields }, sails), stored),
+      /class "Mill".*other fields/,
+    );
+    await failsWith(
+      'FORMAT',
+      BINARY_OBJECTS.decode(ref(mill({ fields: V1.fields })), stored),
+      /found class "Windmill"/,
+    );
+    const orphan = ref(persistent(Windmill, { name: 'Windmill', ...sails }));
+    await failsWith('FORMAT', BINARY_OBJECTS.decode(orphan, stored), /class "Windmill".*base class "Mill"/);
+  });
+
+  it('show an upgrade filled collections, and keep its cycles closed', async () => {
+    const fields = (self) => ({ self: ref(self), tree: BTreeSet.type(ShapeRef, byId), set: t.set(ShapeRef) });
+    const old = mill({ fields: fields(() => old) });
+    const upgrade = ({ self, tree, set }) => ({ again: self, ids: [...tree, ...set].map(({ id }) => id) });
+    const current = mill({
+      version: 2,
+      fields: { again: ref(() => current), ids: t.array(t.int8) },
+      previous: { 1: { fields: fields(() => current), upgrade } },
+    });
+    const value = make(Mill, { tree: new BTreeSet([disc(2), disc(1)], byId), set: new Set([disc(3)]) });
+    value.self = value;
+    const copy = await BINARY_OBJECTS.decode(ref(current), await BINARY_OBJECTS.encode(ref(old), value));
+    expect([copy.again === copy, copy.ids]).to.eql([true, [1, 2, 3]]);
+  });
+
+  it('are refused if newer, not listed, or badly upgraded', async () => {
+    const third = await BINARY_OBJECTS.encode(mill(V3), make(Mill, { name: '', stones: 1 }));
+    await failsWith(
+      'FORMAT',
+      BINARY_OBJECTS.decode(mill({ fields: V3.fields }), third),
+      /class "Mill".*version 3.*newer/,
+    );
+    const second = (upgrade) => ({ version: 2, fields: V2.fields, previous: { 1: { ...V1, upgrade } } });
+    for (const [layout, message] of [
+      [{ ...V3, previous: { 2: V2 } }, /class "Mill".*version 1.*previous/],
+      [second(() => undefined), /class "Mill".*upgrade from version 1/],
+      [second(() => ({})), /class "Mill".*no field "name"/],
+      [second((old) => old.missing.name), /class "Mill".*undefined/],
+    ]) {
+      await failsWith('FORMAT', BINARY_OBJECTS.decode(mill(layout), await storeV1()), message);
+    }
+  });
+
+  it('tell any change of fields, however deep, from none', async () => {
+    const chain = (item) => {
+      const Link = t.struct({ item, next: t.optional(t.lazy(() => Link)) });
+      return Link;
+    };
+    const makers = [
+      ...[t.int32, t.uint32, t.float32, t.void, t.date, ShapeRef].map((type) => () => type),
+      ...[{}, { max: 4 }, { length: 4 }, { prefix: t.uint8 }, { terminator: 0 }].map((size) => () => t.string(size)),
+      ...[t.array, t.set, t.tuple, t.optional, chain].flatMap((wrap) => [() => wrap(t.int8), () => wrap(t.uint8)]),
+      ...[
+        { a: 1, b: 2 },
+        { a: 2, b: 1 },
+      ].map((values) => () => t.enum(values)),
+      ...[t.int8, t.bool].map((a) => () => t.union(t.enum({ a: 1 }), { a })),
+      ...['ab', 'ba', 'ac'].map(
+        ([x, y]) =>
+          () =>
+            t.struct({ [x]: t.int8, [y]: t.int8 }),
+      ),
+    ];
+    const holder = (type) => mill({ fields: { part: t.optional(type) } });
+    for (const written of makers) {
+      const stored = await BINARY_OBJECTS.encode(holder(written()), new Mill());
+      for (const declared of makers) {
+        const reading = BINARY_OBJECTS.decode(
+          holder(t.convert(t.lazy(declared), { decode: String, encode: String })),
+          stored,
+        );
+        if (declared === written) expect(await reading).to.be.instanceOf(Mill);
+        else await failsWith('FORMAT', reading, /class "Mill".*other fields/);
+      }
+    }
+  });
+});
