@@ -75,7 +75,16 @@ export const t = Object.freeze({
   union<K extends string, A extends Record<K, Type<unknown>>>(
     tag: EnumType<K>,
     arms: A,
-  ): Type<{ [P in K]: { kind: P; value: Infer<A[P]> } }[K]>;
+  ): Type<
+    {
+      [P in K]: {
+        /** The name of the arm. */
+        kind: P;
+        /** A value of that arm's type. */
+        value: Infer<A[P]>;
+      };
+    }[K]
+  >;
   /** A type that is looked up on first use, so that it can contain itself. */
   lazy<T>(type: () => Type<T>): Type<T>;
   /** A value that is stored as one of `type`. `decode` may run more than once for a value, so keep it pure. */

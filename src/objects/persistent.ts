@@ -26,7 +26,15 @@ export interface ClassLayout<T> {
   /** Default 1. Raise it by one whenever `fields` changes. */
   version?: number;
   /** How each earlier version was stored, and how to bring it up to the next. */
-  previous?: Record<number, { fields: Fields; upgrade(old: Record<string, unknown>): Record<string, unknown> }>;
+  previous?: Record<
+    number,
+    {
+      /** The class's own fields in that version. */
+      fields: Fields;
+      /** Returns the fields of the next version. */
+      upgrade(old: Record<string, unknown>): Record<string, unknown>;
+    }
+  >;
   /** Makes the instance that the fields are assigned to. For classes with #private state; by default no constructor runs. */
   create?(): T;
 }

@@ -1,10 +1,15 @@
 import { expect } from 'chai';
 import { deepStrictEqual } from 'node:assert';
 import { t } from 'millrace/data';
+import { typeErrors } from '../support/compile.js';
 import { rejection, runNode } from '../support/helpers.js';
 import { ENDIAN, FORMATS, hex, sourceOf } from './formats.js';
 
 describe('t', () => {
+  it('gives the compiler the types of its values', () => {
+    expect(typeErrors(['test/data/inference.ts'])).to.eql([]);
+  });
+
   it('refuses what makes no type', () => {
     const tag = t.enum({ a: 1, b: 2 });
     for (const [make, kind, message] of [

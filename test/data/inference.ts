@@ -1,0 +1,41 @@
+// Compiled, never run: each line under a directive must be an error, and no other line may be.
+import { BTreeMap, BTreeSet } from 'millrace/btree';
+import { t, type DataInput, type DataOutput, type Infer } from 'millrace/data';
+import { persistent, ref } from 'millrace/objects';
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare const input: DataInput;
+declare const output: DataOutput;
+
+const Gate = t.enum({ shut: 0, open: 1 });
+export const Weir = t.struct({
+  at: t.tuple(t.float32, t.int64),
+  keeper: t.optional(t.string()),
+  levels: t.typedArray(Float64Array),
+  gates: t.map(t.char, Gate),
+});
+true satisfies Same<Infer<typeof Weir>['at'], [number, bigint]>;
+true satisfies Same<Infer<typeof Weir>['keeper'], string | null>;
+true satisfies Same<Infer<typeof Weir>['gates'], Map<string, 'shut' | 'open'>>;
+(await input.read(Weir)).levels satisfies Float64Array;
+
+const state = await input.read(t.union(Gate, { shut: t.void, open: t.uint8 }));
+true satisfies Same<typeof state, { kind: 'shut'; value: undefined } | { kind: 'open'; value: number }>;
+
+// @ts-expect-error: 64-bit integers are bigints
+output.write(t.int64, 1);
+// @ts-expect-error: not a name of the enum
+output.write(Gate, 'ajar');
+// @ts-expect-error: an arm is missing
+t.union(Gate, { shut: t.void });
+
+class Mill {
+  name = '';
+}
+const MillType = persistent(Mill, { name: 'Mill', fields: { name: t.string() } });
+(await input.read(BTreeSet.type(ref(MillType), (a, b) => a.name.length - b.name.length))) satisfies BTreeSet<Mill>;
+new BTreeMap([[1, 'a']]) satisfies Map<number, string>;
+// @ts-expect-error: the field is a string
+persistent(Mill, { name: 'Mill', fields: { name: t.int8 } });
+// @ts-expect-error: no such field
+persistent(Mill, { name: 'Mill', fields: { age: t.int8 } });
