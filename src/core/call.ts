@@ -27,10 +27,14 @@ export class Call<T = unknown> {
   queue: { withdraw(call: Call): void } | undefined = undefined;
   previous: Call | undefined = undefined;
   next: Call | undefined = undefined;
+  /** The lease that the call was made on, and its neighbours among the calls that wait there. */
+  lease: { forget(call: Call, hasFailed: boolean): void } | undefined = undefined;
+  older: Call | undefined = undefined;
+  newer: Call | undefined = undefined;
   readonly promise: Promise<T>;
   #resolve!: (value: never) => void;
   #reject!: (error: unknown) => void;
-  readonly #whenSettled: ((hasFailed: boolean) => void)[] = [];
+  #whenSettled: ((hasFailed: boolean) => void)[] | undefined = undefined;
 
   constructor(step: Step<T>) {
     this.step = step;
@@ -42,7 +46,7 @@ export class Call<T = unknown> {
 
   /** Runs `listener` in the very moment that the call settles, before the next call starts. */
   whenSettled(listener: (hasFailed: boolean) => void): void {
-    this.#whenSettled.push(listener);
+    this.#whenSettled = this.#whenSettled?.concat(listener) ?? [listener];
   }
 
   /** Makes `signal` cancel the call. */
@@ -65,7 +69,8 @@ export class Call<T = unknown> {
   #settle(hasFailed: boolean): void {
     if (this.isSettled) return;
     this.isSettled = true;
-    for (const listener of this.#whenSettled) listener(hasFailed);
+    this.lease?.forget(this, hasFailed);
+    if (this.#whenSettled !== undefined) for (const listener of this.#whenSettled) listener(hasFailed);
     this.queue?.withdraw(this);
   }
 }

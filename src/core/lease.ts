@@ -1,5 +1,6 @@
 import type { Awaitable } from './awaitable.js';
 import type { Call } from './call.js';
+import type { Stream } from './stream.js';
 
 /** A right to use a stream that several handles can share: the stream's whole life, or one guard's turn. */
 export class Tenure {
@@ -19,9 +20,13 @@ export class Lease {
   /** The outcome of `close()`, from the moment that it is called. */
   closing: Promise<void> | undefined = undefined;
   #isHeld = true;
-  #calls: Set<Call> | undefined = undefined;
+  /** The newest of the calls that wait. They are chained, since a set would cost more than the rest of a wait. */
+  #newest: Call | undefined = undefined;
 
-  constructor(readonly tenure: Tenure) {
+  constructor(
+    private readonly stream: Stream,
+    readonly tenure: Tenure,
+  ) {
     tenure.leases++;
   }
 
@@ -36,15 +41,27 @@ export class Lease {
 
   /** Remembers a waiting call until it settles. */
   track(call: Call): void {
-    const calls = (this.#calls ??= new Set()).add(call);
-    call.whenSettled(() => calls.delete(call));
+    call.lease = this;
+    call.older = this.#newest;
+    if (call.older !== undefined) call.older.newer = call;
+    this.#newest = call;
+  }
+
+  /** Told by a call that has settled. */
+  forget(call: Call, hasFailed: boolean): void {
+    const { older, newer } = call;
+    call.older = call.newer = undefined;
+    if (older !== undefined) older.newer = newer;
+    if (newer !== undefined) newer.older = older;
+    else this.#newest = older;
+    if (hasFailed && this.isOpen()) this.stream.hasFailedCall = true;
   }
 
   /** Rejects the waiting calls. The last goes first, so that none gets a turn on the way. */
   cancel(makeError: () => unknown): void {
-    if (this.#calls === undefined || this.#calls.size === 0) return;
+    if (this.#newest === undefined) return;
     const error = makeError();
-    for (const call of [...this.#calls].reverse()) call.fail(error);
+    while (this.#newest !== undefined) this.#newest.fail(error);
   }
 
   /** Gives the share up, and ends the tenure if it was the last. */

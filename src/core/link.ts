@@ -12,7 +12,7 @@ export class Link<S extends Stream = Stream> {
   constructor(
     readonly stream: S,
     readonly gate: Gate = stream.gate,
-    readonly lease: Lease = new Lease(new Tenure(() => stream.close())),
+    readonly lease: Lease = new Lease(stream, new Tenure(() => stream.close())),
     private readonly describe: () => string = () => stream.toString(),
   ) {}
 
@@ -24,7 +24,7 @@ export class Link<S extends Stream = Stream> {
   /** A link with a lease of its own: in the same tenure for `share()`, in a new one for a guard. */
   fork(gate: Gate = this.gate, tenure: Tenure = this.lease.tenure): Link<S> {
     if (!this.lease.isOpen() && tenure === this.lease.tenure) throw this.closedError();
-    return new Link(this.stream, gate, new Lease(tenure), this.describe);
+    return new Link(this.stream, gate, new Lease(this.stream, tenure), this.describe);
   }
 
   /** Whether a call may finish straight from the stream's memory now. This is the test of every fast path. */
@@ -39,7 +39,7 @@ export class Link<S extends Stream = Stream> {
       signal?.throwIfAborted();
       this.refuseDeadlock();
       const result = this.gate.run(step);
-      if (result instanceof Call) this.#watch(result);
+      if (result instanceof Call) this.lease.track(result);
       return result;
     } catch (error) {
       this.stream.hasFailedCall = true;
@@ -85,13 +85,6 @@ export class Link<S extends Stream = Stream> {
 
   toString(): string {
     return this.describe();
-  }
-
-  #watch(call: Call): void {
-    this.lease.track(call);
-    call.whenSettled((hasFailed) => {
-      if (hasFailed && this.lease.isOpen()) this.stream.hasFailedCall = true;
-    });
   }
 
   async #leave(finish: () => Awaitable<void>): Promise<void> {

@@ -20,7 +20,7 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
-  #timer: NodeJS.Immediate | undefined = undefined;
+  #isDispatchDue = false;
   #stage: 'open' | 'closing' | 'closed' = 'open';
   #aborting = DONE;
 
@@ -48,7 +48,7 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   /** Call this after adding to the outbox. It sees that the contents get to the body, and returns `hasRoom()`. */
   commit(): boolean {
     if (this.outbox.size >= this.limit) this.dispatch();
-    else if (this.#timer === undefined && !this.#isBusy && this.outbox.size > 0) this.#dispatchSoon();
+    else if (!this.#isDispatchDue && !this.#isBusy && this.outbox.size > 0) this.#dispatchSoon();
     return this.hasRoom();
   }
 
@@ -97,7 +97,6 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   fail(error: StreamError, reason: unknown = error): Promise<void> {
     if (this.failure !== undefined || this.#stage === 'closed') return this.#aborting;
     this.failure = error;
-    this.#stopTimer();
     this.sent += this.outbox.take().length;
     this.#aborting = this.#abortBody(reason);
     this.gate.advance();
@@ -123,21 +122,18 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     return this.body.toString();
   }
 
+  /** A tick set from a promise job runs after all such jobs. So awaited writes are gathered, yet a reply is prompt. */
   #dispatchSoon(): void {
-    this.#timer = setImmediate(() => {
-      this.#timer = undefined;
-      this.dispatch();
-    });
+    this.#isDispatchDue = true;
+    void DONE.then(() => process.nextTick(this.#dispatchNow));
   }
 
-  #stopTimer(): void {
-    if (this.#timer === undefined) return;
-    clearImmediate(this.#timer);
-    this.#timer = undefined;
-  }
+  readonly #dispatchNow = (): void => {
+    this.#isDispatchDue = false;
+    this.dispatch();
+  };
 
   #push(chunk: C): void {
-    this.#stopTimer();
     this.sent += this.#inFlight = chunk.length;
     this.#callBody(chunk);
   }

@@ -8,7 +8,9 @@ export class Pile<C extends Chunk> {
   /** The elements in all chunks. */
   size = 0;
   readonly #kind: Kind<C>;
+  /** The chunks from `#first` on. An array's own `shift` takes linear time once the array is large. */
   #chunks: C[] = [];
+  #first = 0;
   #runCount = 0;
   #runSize = 0;
 
@@ -17,7 +19,7 @@ export class Pile<C extends Chunk> {
   }
 
   get chunks(): readonly C[] {
-    return this.#chunks;
+    return this.#chunks.slice(this.#first);
   }
 
   /** The chunk that was added last. */
@@ -37,13 +39,22 @@ export class Pile<C extends Chunk> {
   }
 
   addFirst(chunk: C): void {
-    this.#chunks.unshift(chunk);
+    if (this.#first === 0) {
+      this.#first = this.#chunks.length + 1;
+      this.#chunks = new Array<C>(this.#first).fill(this.#kind.empty).concat(this.#chunks);
+    }
+    this.#chunks[--this.#first] = chunk;
     this.size += chunk.length;
   }
 
   /** Removes the first chunk. */
   shift(): C {
-    const chunk = this.#chunks.shift() ?? this.#kind.empty;
+    const chunk = this.#chunks[this.#first] ?? this.#kind.empty;
+    this.#chunks[this.#first++] = this.#kind.empty;
+    if (this.#first > (this.#chunks.length - this.#first) * 4) {
+      this.#chunks = this.#chunks.slice(this.#first);
+      this.#first = 0;
+    }
     this.size -= chunk.length;
     this.#endRun();
     return chunk;
@@ -51,9 +62,9 @@ export class Pile<C extends Chunk> {
 
   /** Removes all chunks. */
   clear(): C[] {
-    const chunks = this.#chunks;
+    const chunks = this.#chunks.slice(this.#first);
     this.#chunks = [];
-    this.size = 0;
+    this.size = this.#first = 0;
     this.#endRun();
     return chunks;
   }

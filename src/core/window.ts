@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { limitOf } from './arguments.js';
-import { isWait, WAIT, type Wait } from './call.js';
+import { WAIT, type Wait } from './call.js';
 import { CHUNK_SIZE, type InputBody } from './body.js';
 import { StreamError } from './errors.js';
 import { Feed } from './feed.js';
@@ -136,7 +136,7 @@ export class Window<C extends Chunk> extends Feed<C> {
   next(max: number, want: number): C | null | Wait {
     if (this.size === 0) {
       const chunk = this.hasEnded ? null : this.pull(want);
-      if (chunk === null || isWait(chunk)) return chunk;
+      if (chunk === null || typeof chunk === 'symbol') return chunk;
       if (chunk.length <= max) return this.#bypass(chunk);
       this.receive(chunk);
     }

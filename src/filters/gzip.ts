@@ -61,6 +61,11 @@ export class GzipInput extends InputFilter<Uint8Array> {
     return super.close();
   }
 
+  /** @internal Messages about input that only passes through should not speak of gzip. */
+  override toString(): string {
+    return this.#isPlain ? this.source.toString() : super.toString();
+  }
+
   #count(chunk: Uint8Array | null): Uint8Array {
     if (chunk === null) this.#member = undefined;
     const allowed = BYTES.slice(chunk ?? BYTES.empty, 0, Math.min(chunk?.length ?? 0, this.#limit - this.#inflated));

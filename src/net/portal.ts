@@ -125,7 +125,12 @@ export class Portal extends Handle {
   withLayer(layer: Layer): Portal {
     const { link } = this;
     if (!link.lease.isOpen()) throw link.closedError();
-    const outer = new Link(link.stream, link.gate, new Lease(new Tenure(ignore)), () => `${layer.label}(${link})`);
+    const outer = new Link(
+      link.stream,
+      link.gate,
+      new Lease(link.stream, new Tenure(ignore)),
+      () => `${layer.label}(${link})`,
+    );
     return this.leaveTo(new Portal(outer, layer.wrap(this), [...this.layers, layer]));
   }
 
