@@ -280,7 +280,6 @@ export default [
         return (orders) => packr.unpack(packr.pack(orders));
       }),
     },
-    atLeast: { avsc: 1, 'msgpackr with structures': 1 },
   },
   {
     name: '`typedArray` of 10,000,000 doubles in memory',

@@ -13,22 +13,46 @@ class Part {
   }
 }
 
+const shortString = t.string({ prefix: t.uint8 });
 const PartType = persistent(Part, {
   name: 'Part',
   fields: {
     id: t.uvarint,
-    name: t.string({ prefix: t.uint8 }),
+    name: shortString,
     weight: t.float64,
     link: t.optional(ref(() => PartType)),
+  },
+});
+
+class Gear extends Part {
+  constructor(id, weight, link) {
+    super(id, weight, link);
+    this.material = ['oak', 'iron', 'apple wood'][id % 3];
+    this.teeth = 12 + (id % 90);
+    this.diameter = weight * 3;
+    this.isWorn = id % 7 === 0;
+    this.inspections = [id % 365, 365 + (id % 30)];
+  }
+}
+
+persistent(Gear, {
+  name: 'Gear',
+  base: PartType,
+  fields: {
+    material: shortString,
+    teeth: t.uint8,
+    diameter: t.float64,
+    isWorn: t.bool,
+    inspections: t.array(t.uint16, { prefix: t.uint8 }),
   },
 });
 const Parts = t.array(ref(PartType));
 
 /** Each part links to an earlier one. A longer chain would overflow the stack of both peers. */
-function makeParts(count) {
+function makeParts(count, Kind = Part) {
   const random = seeded(1);
   const parts = [];
-  for (let id = 0; id < count; id++) parts.push(new Part(id, random(), parts[Math.floor(random() * id)] ?? null));
+  for (let id = 0; id < count; id++) parts.push(new Kind(id, random(), parts[Math.floor(random() * id)] ?? null));
   return parts;
 }
 
@@ -81,16 +105,22 @@ const tenfold = (make) => ({
   large: side(make, 1_000_000, () => millrace),
 });
 
-export default [
-  {
-    name: 'Write and read back 100,000 linked instances',
+function linked(name, Kind) {
+  const make = (count) => makeParts(count, Kind);
+  return {
+    name: `Write and read back 100,000 linked instances of ${name}`,
     sides: {
-      millrace: side(makeParts, 100_000, () => millrace),
-      '`v8.serialize`': side(makeParts, 100_000, () => v8),
-      'msgpackr, structured clone': side(makeParts, 100_000, msgpackr),
+      millrace: side(make, 100_000, () => millrace),
+      '`v8.serialize`': side(make, 100_000, () => v8),
+      'msgpackr, structured clone': side(make, 100_000, msgpackr),
     },
     atLeast: { '`v8.serialize`': 1 },
-  },
+  };
+}
+
+export default [
+  linked('nine fields', Gear),
+  linked('four fields', Part),
   { name: 'Linked instances, 100,000 and 1,000,000', sizes: tenfold(makeParts) },
   { name: 'A ring of references, 100,000 and 1,000,000', sizes: tenfold(makeRing) },
 ];

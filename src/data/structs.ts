@@ -29,8 +29,20 @@ function flatStruct(type: StructDescription, parts: (Flat | undefined)[]): Flat 
   return get && { size, depth: 1 + Math.max(...parts.map((part) => part.depth)), get };
 }
 
-function structReader(type: StructDescription, functions: Codec['read'][]): Codec['read'] {
+/** Makes a value of the array of its fields. Where it can, as a literal, so that all values of a type have one shape. */
+function builder(type: StructDescription): (values: unknown[]) => unknown {
   const { kind, fields } = type;
+  if (kind === 'tuple') return (values) => values;
+  const parts = fields.map((_, index) => `values[${index}]`);
+  return (
+    generate(fields.length, {}, () => `return (values) => (${assemble(type, parts)});`) ??
+    ((values) => Object.fromEntries(fields.map(({ name }, index) => [name, values[index]])))
+  );
+}
+
+function structReader(type: StructDescription, functions: Codec['read'][]): Codec['read'] {
+  const { fields } = type;
+  const build = builder(type);
   function readRest(cursor: Cursor, values: unknown[]): unknown {
     while (values.length < fields.length) {
       const value = functions[values.length](cursor);
@@ -38,7 +50,7 @@ function structReader(type: StructDescription, functions: Codec['read'][]): Code
       values.push(value);
     }
     cursor.depth--;
-    return kind === 'tuple' ? values : Object.fromEntries(fields.map(({ name }, index) => [name, values[index]]));
+    return build(values);
   }
   function suspend(cursor: Cursor, values: unknown[]): unknown {
     return cursor.suspend(resume, values, fields[values.length].name);
@@ -82,8 +94,9 @@ function structWriter({ kind, fields }: StructDescription, functions: Codec['wri
     return pen.depth--;
   }
   function suspend(pen: Pen, value: Holder, index: number): unknown {
-    return pen.suspend(() => writeRest(pen, value, index + 1), undefined, fields[index].name);
+    return pen.suspend(resumers[index], value, fields[index].name);
   }
+  const resumers = fields.map((_, index) => (pen: Pen, _: unknown, value: Holder) => writeRest(pen, value, index + 1));
 
   const generated = generate<Codec['write']>(fields.length, { functions, open, suspend }, () => {
     const steps = fields.map(

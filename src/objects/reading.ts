@@ -20,6 +20,8 @@ interface Table {
 interface Scope {
   readonly entries: Entry[];
   readonly instances: object[];
+  /** The class that every one of `instances` was read as; null once there are two. It saves looking at an instance. */
+  soleTarget: Class | null | undefined;
 }
 
 /** An instance whose fields are being read. */
@@ -44,7 +46,7 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   function readValue(cursor: Cursor, table: Table): unknown {
     const { entries } = table;
     if (entries.length > table.kept) entries.length = table.kept;
-    cursor.scope = { entries, instances: [] } satisfies Scope;
+    cursor.scope = { entries, instances: [], soleTarget: undefined } satisfies Scope;
     return cursor.after(read(cursor), keep, table);
   }
   /** Last of all, since filling a tree can still fail. */
@@ -147,7 +149,8 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
   }
 
   function afterTag(cursor: Cursor, tag: unknown, start: number): unknown {
-    const { entries, instances } = wire.scopeOf<Scope>(cursor, target);
+    const scope = wire.scopeOf<Scope>(cursor, target);
+    const { entries, instances } = scope;
     if (tag === wire.DESCRIBES) return cursor.after(readEntry(cursor), afterEntry, start);
     const number = Math.floor(((tag as number) - 1) / wire.TAG_KINDS);
     const kind = (tag as number) - wire.TAG_KINDS * number;
@@ -159,10 +162,11 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
     }
     if (kind === wire.LATER_REFERENCE) {
       const instance = instances[number];
-      return target.includes(instance)
+      return (scope.soleTarget === target ? number < instances.length : target.includes(instance))
         ? instance
         : cursor.fail(`the reference leads to no instance of ${target}`, start);
     }
+    if (isReference && scope.soleTarget !== target) scope.soleTarget = instances.length === 0 ? target : null;
     const found = plan(entries[number]);
     return typeof found === 'string'
       ? cursor.fail(found, start)

@@ -19,7 +19,7 @@ true satisfies Same<Infer<typeof Weir>['keeper'], string | null>;
 true satisfies Same<Infer<typeof Weir>['gates'], Map<string, 'shut' | 'open'>>;
 (await input.read(Weir)).levels satisfies Float64Array;
 
-const state = await input.read(t.union(Gate, { shut: t.void, open: t.uint8 }));
+export const state = await input.read(t.union(Gate, { shut: t.void, open: t.uint8 }));
 true satisfies Same<typeof state, { kind: 'shut'; value: undefined } | { kind: 'open'; value: number }>;
 
 // @ts-expect-error: 64-bit integers are bigints
