@@ -15,7 +15,7 @@ import { fixture, seeded } from '../fixtures.js';
 
 const SAMPLES = 2_000_000;
 /** Fewer, since the peer takes over a microsecond for each field. */
-const SAMPLES_BY_FIELD = 200_000;
+const SAMPLES_BY_FIELD = 1_000_000;
 const ORDERS = 300_000;
 const DOUBLES = 10_000_000;
 
