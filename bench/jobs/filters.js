@@ -2,7 +2,7 @@ import { Readable, Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { ByteInput, ByteOutput, InputBody, InputFilter, OutputBody } from '../../dist/index.js';
 
-const CHUNKS = 1_000_000;
+const CHUNKS = 2_000_000;
 const FILTERS = [1, 2, 3, 4];
 
 /** The two ends of every side: `next` gives a chunk or null, and `take` counts it. */
@@ -60,7 +60,7 @@ function web({ next, take }) {
 
 export default [
   {
-    name: '1 KiB chunks through four pass-through filters',
+    name: '2,000,000 1 KiB chunks through four pass-through filters',
     sides: {
       millrace: () => timed(millrace),
       'four Node Transforms': () => timed(node),

@@ -1,5 +1,5 @@
 import { wrongType } from './arguments.js';
-import { ignore, isPromise, quietly, type Awaitable } from './awaitable.js';
+import { ignore, isPromise, quietly } from './awaitable.js';
 import type { InputBody } from './body.js';
 import { WAIT, type Wait } from './call.js';
 import { asStreamError, type ErrorCode, type StreamError } from './errors.js';
@@ -64,17 +64,44 @@ export abstract class Feed<C extends Chunk> extends Stream {
       if (this.failure !== undefined) throw this.failure;
       if (this.#isPulling || this.#closing !== undefined) return WAIT;
       if (this.#interruption !== undefined) throw this.#takeInterruption();
-      this.#isPulling = true;
-      try {
-        const result: Awaitable<unknown> = this.body.pull(want);
-        let chunk: C | null | undefined = this.kind.recognize(result);
-        if (chunk === undefined && isPromise(result)) return this.#await(result);
-        chunk ??= this.#check(result);
-        this.#isPulling = false;
-        if (chunk === null || chunk.length > 0) return chunk;
-      } catch (error) {
-        this.#notePullError(error);
-      }
+      const chunk = this.#finishPull(this.startPull(want));
+      if (chunk !== undefined) return chunk;
+    }
+  }
+
+  /** Calls the body, which must be idle and sound. An error is noted, and looks like an empty chunk. */
+  protected startPull(want: number): unknown {
+    this.express = undefined;
+    this.#isPulling = true;
+    try {
+      return this.body.pull(want);
+    } catch (error) {
+      this.#notePullError(error);
+      return this.kind.empty;
+    }
+  }
+
+  /** Ends a pull that has given a chunk. Returns whether the body can be pulled again. */
+  protected endPull(): boolean {
+    this.#isPulling = false;
+    return this.#closing === undefined;
+  }
+
+  /** Ends a pull whose `result` the caller has no use for, and keeps that for the next call. */
+  protected keep(result: unknown): undefined {
+    const chunk = this.#finishPull(result);
+    if (chunk !== WAIT && chunk !== null && chunk !== undefined) this.receive(chunk);
+  }
+
+  /** What `pull` answers for the body's `result`; undefined if it has to ask again. */
+  #finishPull(result: unknown): C | null | Wait | undefined {
+    try {
+      if (isPromise(result)) return this.#await(result);
+      const chunk = this.#check(result);
+      this.#isPulling = false;
+      return chunk?.length === 0 ? undefined : chunk;
+    } catch (error) {
+      return void this.#notePullError(error);
     }
   }
 

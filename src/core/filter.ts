@@ -57,7 +57,8 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
 
   /** The source's next chunk, of at most `want` elements, with no promise where it is already there. */
   protected take(want: number): Awaitable<From | null> {
-    return takeChunk(this.#link, checkBound('want', want, 1), want);
+    const link = this.#link;
+    return link.stream.pass(link, want) ?? takeChunk(link, checkBound('want', want, 1));
   }
 
   /** @internal As `take`, for a filter that is done with each chunk at once, so that the source may reuse its memory. */

@@ -89,6 +89,7 @@ export class Link<S extends Stream = Stream> {
 
   async #leave(finish: () => Awaitable<void>): Promise<void> {
     this.lease.shut();
+    this.stream.express = undefined;
     try {
       const finishing = finish();
       if (finishing !== undefined) await finishing;

@@ -45,6 +45,11 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     return this.outbox.size + this.#inFlight < this.limit && this.failure === undefined;
   }
 
+  /** Whether the stream is sound, and the body has taken all that was written. */
+  isDrained(): boolean {
+    return !this.#isBusy && this.failure === undefined && this.outbox.size === 0;
+  }
+
   /** Call this after adding to the outbox. It sees that the contents get to the body, and returns `hasRoom()`. */
   commit(): boolean {
     if (this.outbox.size >= this.limit) this.dispatch();
@@ -54,15 +59,22 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
 
   /** Pushes the outbox now. A busy body gets it the moment that it is free. */
   dispatch(): void {
-    if (this.outbox.size > 0 && !this.#isBusy && this.failure === undefined) this.#push(this.outbox.take());
+    if (this.outbox.size > 0 && !this.#isBusy && this.failure === undefined) this.push(this.outbox.take());
   }
 
   /** Writes a chunk that the caller gives up: at once and without a copy, unless the body is busy. */
   handOver(chunk: C): void {
     this.dispatch();
-    if (this.failure !== undefined || chunk.length === 0) return;
+    if (this.failure !== undefined) return;
     if (this.#isBusy) this.outbox.add(chunk);
-    else this.#push(chunk);
+    else this.push(chunk);
+  }
+
+  /** Gives the next chunk to the body, which must be free. */
+  push(chunk: C): void {
+    const { length } = chunk;
+    this.sent += this.#inFlight = length;
+    if (length > 0) this.#callBody(chunk);
   }
 
   /** The step of a write: wait for room, let `put` add to the outbox, wait for room again. */
@@ -133,11 +145,6 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     this.dispatch();
   };
 
-  #push(chunk: C): void {
-    this.sent += this.#inFlight = chunk.length;
-    this.#callBody(chunk);
-  }
-
   /** Pushes a chunk, or runs another call of the body. */
   #callBody(work: C | (() => Awaitable<void>)): void {
     this.#isBusy = true;
@@ -153,7 +160,7 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   #becomeIdle(): void {
     this.#isBusy = false;
     this.#inFlight = 0;
-    this.dispatch();
+    if (this.outbox.size > 0) this.dispatch();
   }
 
   readonly #resume = (): void => {

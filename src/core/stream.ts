@@ -11,6 +11,11 @@ export abstract class Stream {
   /** Whether a handle that closes lets its waiting calls finish, as outputs do, or rejects them. */
   abstract readonly finishesCalls: boolean;
 
+  /**
+   * A link that is open and has no gate but the stream's own, on an input of bytes that is sound and idle, with an
+   * empty window. Whatever may end that state clears this.
+   */
+  express: object | undefined = undefined;
   /** Other threads may read or write between any two calls. */
   readonly isShared: boolean = false;
 

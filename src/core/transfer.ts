@@ -1,12 +1,13 @@
 // The reads that move chunks as they come, without looking into them.
 import { Buffer } from 'node:buffer';
 import type { CallOptions } from './arguments.js';
-import { isPromise, quietly, type Awaitable } from './awaitable.js';
+import { after, quietly, type Awaitable } from './awaitable.js';
 import { CHUNK_SIZE } from './body.js';
 import { isWait, WAIT, type Step, type Wait } from './call.js';
 import { incomplete, messageOf } from './errors.js';
 import type { Chunk } from './kind.js';
 import type { Link } from './link.js';
+import type { Outlet } from './outlet.js';
 import type { Output } from './output.js';
 import { callRead, END, performRead, type End, type Reading } from './reading.js';
 import { PairKeeper } from './surrogates.js';
@@ -20,20 +21,18 @@ export const BULK_SIZE = 1024 * 1024;
 export function takeChunk<C extends Chunk>(
   link: Link<Window<C>>,
   max: number,
-  want: number,
   signal?: AbortSignal,
 ): Awaitable<C | null> {
-  const chunk = link.isReady(signal) ? link.stream.next(max, want) : WAIT;
-  return isWait(chunk) ? waitForChunk(link, max, want, signal) : chunk;
+  const window = link.stream;
+  const chunk = link.isReady(signal) ? window.next(max, max) : WAIT;
+  if (isWait(chunk)) return waitForChunk(link, max, signal);
+  if (chunk instanceof Buffer && link.gate === window.gate && link.isReady() && window.size === 0 && window.isIdle())
+    window.express = link;
+  return chunk;
 }
 
-function waitForChunk<C extends Chunk>(
-  link: Link<Window<C>>,
-  max: number,
-  want: number,
-  signal?: AbortSignal,
-): Awaitable<C | null> {
-  return performRead(link, () => link.stream.next(max, want), signal);
+function waitForChunk<C extends Chunk>(link: Link<Window<C>>, max: number, signal?: AbortSignal): Awaitable<C | null> {
+  return performRead(link, () => link.stream.next(max, max), signal);
 }
 
 /** Reads chunks as they come. */
@@ -85,24 +84,51 @@ export async function consume<C extends Chunk>(
   }
 }
 
-/** Copies an input to an output, and returns the count. Closes the output on success, and aborts it on failure. */
-export async function copyAll<C extends Chunk>(
-  from: Link<Window<C>>,
-  to: Output<Chunk>,
-  signal?: AbortSignal,
-): Promise<number> {
-  const pairs = to.link.stream.kind === from.stream.kind ? undefined : new PairKeeper();
-  let count = 0;
-  try {
-    for (;;) {
-      const taking = takeChunk(from, BULK_SIZE, BULK_SIZE, signal);
-      const chunk = taking instanceof Promise ? await taking : taking;
-      if (chunk === null) break;
-      count += chunk.length;
-      const giving = giveChunk(to.link, pairs ? Buffer.from(pairs.next(chunk as string)) : chunk, signal);
-      if (isPromise(giving)) await giving;
+/** Moves chunks from an input to an output. The loop is not in an async function, where it would be slower. */
+class Copy {
+  count = 0;
+  isDone = false;
+  /** For characters that go to bytes. */
+  readonly #pairs: PairKeeper | undefined;
+
+  constructor(
+    private readonly from: Link<Window<Chunk>>,
+    private readonly to: Link<Outlet<Chunk>>,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    this.#pairs = to.stream.kind === from.stream.kind ? undefined : new PairKeeper();
+  }
+
+  /** Copies until either end has to wait, or the input has ended. */
+  run(): Awaitable<void> {
+    const { from, signal } = this;
+    while (!this.isDone) {
+      const chunk = signal?.aborted ? undefined : from.stream.pass(from, BULK_SIZE);
+      const giving = chunk === undefined ? this.#takeAndGive() : this.#give(chunk);
+      if (giving !== undefined) return giving;
     }
-    if (pairs) await giveChunk(to.link, Buffer.from(pairs.end()), signal);
+  }
+
+  #takeAndGive(): Awaitable<void> {
+    return after(takeChunk(this.from, BULK_SIZE, this.signal), (chunk) => this.#give(chunk));
+  }
+
+  #give(chunk: Chunk | null): Awaitable<void> {
+    const pairs = this.#pairs;
+    if (chunk === null) {
+      this.isDone = true;
+      return pairs && giveChunk(this.to, Buffer.from(pairs.end()), this.signal);
+    }
+    this.count += chunk.length;
+    return giveChunk(this.to, pairs ? Buffer.from(pairs.next(chunk as string)) : chunk, this.signal);
+  }
+}
+
+/** Copies an input to an output, and returns the count. Closes the output on success, and aborts it on failure. */
+export async function copyAll(from: Link<Window<Chunk>>, to: Output<Chunk>, signal?: AbortSignal): Promise<number> {
+  const copy = new Copy(from, to.link, signal);
+  try {
+    while (!copy.isDone) await copy.run();
     // Only a flush can be cancelled, and a stalled sink must not outlast the signal.
     if (signal !== undefined) await to.flush({ signal });
   } catch (error) {
@@ -112,5 +138,5 @@ export async function copyAll<C extends Chunk>(
     throw error;
   }
   await to.close();
-  return count;
+  return copy.count;
 }

@@ -10,6 +10,9 @@ import { LineCounter } from './line-counter.js';
 import { LineMarks } from './line-marks.js';
 import { Pile } from './pile.js';
 
+/** V8 does not take an import for a constant, and would test against it the slow way. */
+const Bytes = Buffer;
+
 /**
  * What an input has pulled and not yet consumed: the head, `data[offset…end)`, and later chunks behind it.
  *
@@ -143,6 +146,19 @@ export class Window<C extends Chunk> extends Feed<C> {
     return this.#takeFromHead(max);
   }
 
+  /**
+   * `next` for the `express` link, with the checks that hold for it left out. This is what a chunk costs at each filter
+   * of a chain. Undefined means that the caller has to go the ordinary way, which finds whatever happened here.
+   */
+  pass(link: object, max: number): C | undefined {
+    if (this.express !== link || !this.gate.isFree()) return undefined;
+    const chunk = this.startPull(max);
+    if (!(chunk instanceof Bytes) || chunk.length > max || chunk.length === 0) return this.keep(chunk);
+    if (this.endPull()) this.express = link;
+    this.#base += chunk.length;
+    return chunk as Chunk as C;
+  }
+
   /** Consumes elements that the body lends, if it does and they are next. They last until the next call on the stream. */
   borrow(max: number): C | undefined {
     const chunk = this.size === 0 && this.isIdle() ? this.body.lend?.(max) : undefined;
@@ -245,6 +261,7 @@ export class Window<C extends Chunk> extends Feed<C> {
 
   #setHead(data: C, position: number): void {
     this.#countLines();
+    this.express = undefined;
     this.data = data;
     this.offset = this.#counted = 0;
     this.end = data.length;

@@ -41,9 +41,9 @@ export function finishWrite(link: OutputLink): Promise<void> {
 /** Writes a chunk that the caller gives up, with no promise where there is room. May also throw. */
 export function giveChunk<C extends Chunk>(link: Link<Outlet<C>>, chunk: C, signal?: AbortSignal): Awaitable<void> {
   const outlet = link.stream;
-  if (!link.isReady(signal) || !outlet.hasRoom()) return giveInTurn(link, chunk, signal);
-  outlet.handOver(chunk);
-  if (!outlet.hasRoom()) return giveInTurn(link, outlet.kind.empty, signal);
+  if (!link.isReady(signal) || !outlet.isDrained()) return giveInTurn(link, chunk, signal);
+  outlet.push(chunk);
+  if (!outlet.isDrained() && !outlet.hasRoom()) return giveInTurn(link, outlet.kind.empty, signal);
 }
 
 function giveInTurn<C extends Chunk>(link: Link<Outlet<C>>, chunk: C, signal?: AbortSignal): Awaitable<void> {

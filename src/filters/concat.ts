@@ -26,7 +26,7 @@ export class ConcatInput<C extends Chunk> extends InputBody<C> {
   pull(want: number): Awaitable<C | null> {
     const source = this.#sources.at(this.#current);
     if (source === undefined) return null;
-    return after(takeChunk(source.link, want, want), (chunk) => {
+    return after(takeChunk(source.link, want), (chunk) => {
       if (chunk !== null) return chunk;
       this.#current++;
       return source.close().then(() => source.link.stream.kind.empty);

@@ -92,7 +92,7 @@ export class GzipMember {
 
   #supply(): Awaitable<Uint8Array | null> {
     if (this.#unused() > 0) return null;
-    return after(takeChunk(this.#source.link, BLOCK, BLOCK), (chunk) => {
+    return after(takeChunk(this.#source.link, BLOCK), (chunk) => {
       if (chunk === null) throw cutShort(this.#source, this.#source.position);
       this.#fed += chunk.length;
       return (this.#lastFed = chunk);
