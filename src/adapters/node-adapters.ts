@@ -54,6 +54,10 @@ export class WritableAdapter extends Writable {
   constructor(output: ByteOutput | CharOutput) {
     super({ decodeStrings: false });
     this.#side = new WriteSide(output);
+    this.once(
+      'close',
+      this.#side.watch((error) => process.nextTick(() => this.writableEnded || this.destroy(error as Error))),
+    );
   }
 
   /** @internal */

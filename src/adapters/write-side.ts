@@ -10,12 +10,16 @@ import { DecodingOutput } from '../text/decoding-filters.js';
 export class WriteSide {
   readonly #output: Output<Chunk>;
   readonly #converter = new ChunkConverter();
-  #isClosed = false;
 
   constructor(output: Output<Chunk>) {
     checkInstance('output', output, Output);
     const takesText = output.link.stream.kind === CHARS;
     this.#output = takesText ? DecodingOutput.make(output as CharOutput, { encoding: 'utf-8', keepBom: true }) : output;
+  }
+
+  /** As `Alarm.watch`, for a failure between writes. */
+  watch(listener: (error: unknown) => void): () => void {
+    return this.#output.link.stream.watch(listener);
   }
 
   write(chunk: Uint8Array | string, encoding: BufferEncoding, callback: (error?: Error) => void): void {
@@ -32,11 +36,10 @@ export class WriteSide {
     const rest = this.#converter.end();
     if (rest !== null) await this.#output.write(rest);
     await this.#output.close();
-    this.#isClosed = true;
   }
 
-  /** Aborts the output, unless this side has closed it: other handles may still be using the stream. */
+  /** Does nothing once the output has closed. */
   abort(error: Error | null): Promise<void> {
-    return this.#isClosed ? DONE : this.#output.abort(error ?? new Error('its adapter was destroyed before the end'));
+    return this.#output.abort(error ?? new Error('its adapter was destroyed before the end'));
   }
 }

@@ -1,7 +1,29 @@
+import type { Watch } from './alarm.js';
+
 const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
 
+/** The last goes first, so that no cancelled call gets a turn on the way. */
 function notify(this: AbortSignal): void {
-  for (const listener of listenersOf.get(this) ?? []) listener();
+  const listeners = listenersOf.get(this) ?? new Set();
+  for (const listener of [...listeners].reverse()) if (listeners.has(listener)) listener();
+}
+
+/** Runs `use` with a signal that aborts when `signal` does, and also with an error that `watch` sees. */
+export async function alsoStoppedBy<T>(
+  watch: Watch,
+  signal: AbortSignal | undefined,
+  use: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  if (signal?.aborted) controller.abort(signal.reason);
+  const stopListening = signal && onAbort(signal, () => controller.abort(signal.reason));
+  const stopWatching = watch((error) => controller.abort(error));
+  try {
+    return await use(controller.signal);
+  } finally {
+    stopListening?.();
+    stopWatching();
+  }
 }
 
 /**

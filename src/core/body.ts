@@ -1,5 +1,6 @@
 import type { Awaitable } from './awaitable.js';
 import type { Chunk } from './kind.js';
+import type { WritingHandle } from './writing.js';
 
 /** How many elements a handle asks for at a time, and how many it gathers before a writer has to wait. */
 export const CHUNK_SIZE = 64 * 1024;
@@ -34,8 +35,8 @@ export abstract class InputBody<C extends Chunk> {
   /** @internal Up to `max` elements that are at hand, in memory that the body takes back at its next call. */
   lend?(max: number): C | undefined;
 
-  /** @internal Given what was pulled and never consumed, just before `close`, or after it if a `pull` was waiting. */
-  takeBack?(unread: C): void;
+  /** @internal Just before `close`: of the `received` elements that have reached the handle, these were never consumed. */
+  takeBack?(unread: C, received: number): void;
 
   /** @internal Closes the rest of the chain when `close` has thrown. */
   closeRest?(): Awaitable<void>;
@@ -68,6 +69,15 @@ export abstract class OutputBody<C extends Chunk> {
 
   /** @internal Whether the chain ends in an atomic file, so that disposal aborts it. */
   isTransactional?(): boolean;
+
+  /** @internal Whether the chain ends in an output that other threads write to. */
+  isShared?(): boolean;
+
+  /** @internal Told of the handle that has been made of this body. */
+  adopt?(output: WritingHandle): void;
+
+  /** @internal As `Alarm.watch`, for a sink that can find out between calls that the next `push` would fail. */
+  watch?(listener: (error: unknown) => void): () => void;
 
   /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. */
   gatherLimit?(): number;

@@ -114,11 +114,7 @@ export abstract class Feed<C extends Chunk> extends Stream {
   }
 
   #arrive(result: unknown): void {
-    if (this.#closing !== undefined) {
-      const late = this.kind.recognize(result);
-      if (late !== undefined && late.length > 0) this.body.takeBack?.(late);
-      return;
-    }
+    if (this.#closing !== undefined) return;
     try {
       const chunk = this.#check(result);
       if (chunk !== null && chunk.length > 0) this.receive(chunk);

@@ -9,7 +9,7 @@ import type { Outlet } from './outlet.js';
 import { Output, type OutputOf } from './output.js';
 import { takeChunk } from './transfer.js';
 import type { Window } from './window.js';
-import { giveChunk, isTransactional } from './writing.js';
+import { giveChunk, isTransactional, leaveTo, type WritingHandle } from './writing.js';
 
 /** The base of filters that read `From` and deliver `C`. It forwards everything that a subclass leaves alone. */
 export abstract class InputFilter<C extends Chunk, From extends Chunk = C> extends InputBody<C> {
@@ -114,6 +114,21 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
   /** @internal */
   override isTransactional(): boolean {
     return isTransactional(this.#link);
+  }
+
+  /** @internal */
+  override isShared(): boolean {
+    return this.#link.stream.isShared;
+  }
+
+  /** @internal */
+  override adopt(output: WritingHandle): void {
+    leaveTo(this.#link, output, this.mayCloseSinkEarly());
+  }
+
+  /** @internal Whether `push` or `flush` might close the sink, as a filter that rotates files would. */
+  protected mayCloseSinkEarly(): boolean {
+    return true;
   }
 
   /** @internal */

@@ -75,10 +75,8 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
       return Promise.resolve(window.take(count));
     }
     return fillThen(this.link, count, options, () => {
-      const { size, position } = window;
-      if (size >= count) return window.take(count);
-      const message = `${this} ended after ${size} of the ${count} ${window.kind.unit} wanted at offset ${position}`;
-      throw incomplete(message, size, { position });
+      demandSize(this, count);
+      return window.take(count);
     });
   }
 
@@ -216,7 +214,7 @@ function waitForLine(link: Link<Window<Chunk>>, options: LineOptions | undefined
 }
 
 /** Waits until the window has `count` elements or the input has ended, then returns what `finish` gives. */
-function fillThen<C extends Chunk>(
+export function fillThen<C extends Chunk>(
   link: Link<Window<C>>,
   count: number,
   options: LimitOptions | undefined,
@@ -235,6 +233,14 @@ function fillThen<C extends Chunk>(
     },
     options,
   );
+}
+
+/** Returns how many elements the window has, once it has been filled. Throws INCOMPLETE if that is less than `count`. */
+export function demandSize(input: Input<Chunk>, count: number): number {
+  const { size, position, kind } = input.link.stream;
+  if (size >= count) return size;
+  const message = `${input} ended after ${size} of the ${count} ${kind.unit} wanted at offset ${position}`;
+  throw incomplete(message, size, { position });
 }
 
 /** The error of `expect`. It shows the input up to the first difference, which is the same however it was cut. */

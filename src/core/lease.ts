@@ -1,3 +1,4 @@
+import type { Alarm } from './alarm.js';
 import type { Awaitable } from './awaitable.js';
 import type { Call } from './call.js';
 import type { Stream } from './stream.js';
@@ -7,6 +8,8 @@ export class Tenure {
   leases = 0;
   /** Set when a guard is released, which ends all of its leases at once. */
   isRevoked = false;
+  /** Raised at that moment, for a guard that has made calls outside its own queue. */
+  alarm: Alarm | undefined = undefined;
 
   /** `end` runs when the last lease is given up. */
   constructor(
@@ -19,6 +22,10 @@ export class Tenure {
 export class Lease {
   /** The outcome of `close()`, from the moment that it is called. */
   closing: Promise<void> | undefined = undefined;
+  /** `close()` has finished. */
+  isOver = false;
+  /** Closes the filter that has taken the lease over. Gives nothing if the caller is, or may be, that filter. */
+  closeHeir: (() => Promise<void> | undefined) | undefined = undefined;
   #isHeld = true;
   /** The newest of the calls that wait. They are chained, since a set would cost more than the rest of a wait. */
   #newest: Call | undefined = undefined;

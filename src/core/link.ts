@@ -98,5 +98,6 @@ export class Link<S extends Stream = Stream> {
       throw error;
     }
     await this.lease.giveUp();
+    this.lease.isOver = true;
   }
 }

@@ -1,3 +1,4 @@
+import { Alarm } from './alarm.js';
 import { wrongType } from './arguments.js';
 import { DONE, isPromise, quietly, type Awaitable } from './awaitable.js';
 import { CHUNK_SIZE, OutputBody } from './body.js';
@@ -17,6 +18,8 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   isFailureKnown = false;
   /** How many elements it may hold before a writer has to wait. */
   readonly limit: number;
+  override readonly isShared: boolean;
+  readonly #alarm = new Alarm();
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
@@ -33,6 +36,23 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     super(gate);
     if (typeof body?.push !== 'function') throw wrongType('body', 'an OutputBody', body);
     this.limit = body.gatherLimit?.() ?? CHUNK_SIZE;
+    this.isShared = body.isShared?.() === true;
+  }
+
+  /** A call of the body is under way. */
+  get isBusy(): boolean {
+    return this.#isBusy;
+  }
+
+  /** Whether the body has been neither closed nor aborted. */
+  isOpen(): boolean {
+    return this.#stage === 'open' && this.failure === undefined;
+  }
+
+  /** As `Alarm.watch`, for those who wait for something to write: tells them when that has become pointless. */
+  watch(listener: (error: unknown) => void): () => void {
+    const stops = [this.#alarm.watch(listener), this.body.watch?.((error) => listener(this.#explain(error)))];
+    return () => stops.forEach((stop) => stop?.());
   }
 
   /** Elements written so far. */
@@ -91,6 +111,11 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     };
   }
 
+  /** The step of a write whose chunk the caller gives up. */
+  giveStep(chunk: C): Step<void> {
+    return this.writeStep(() => this.handOver(chunk));
+  }
+
   /** The step that waits until the body has taken all that was written, and then for `action`, if there is one. */
   drainStep(action?: () => Awaitable<void>): Step<void> {
     let pending = action;
@@ -112,6 +137,7 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
     this.sent += this.outbox.take().length;
     this.#aborting = this.#abortBody(reason);
     this.gate.advance();
+    this.#alarm.raise(error);
     return this.#aborting;
   }
 
@@ -169,8 +195,12 @@ export class Outlet<C extends Chunk, B extends Outbox<C> = Outbox<C>> extends St
   };
 
   readonly #bodyFailed = (error: unknown): void => {
-    void this.fail(asStreamError(error, `Cannot write to ${this}`));
+    void this.fail(this.#explain(error));
   };
+
+  #explain(error: unknown): StreamError {
+    return this.failure ?? asStreamError(error, `Cannot write to ${this}`);
+  }
 
   async #abortBody(reason: unknown): Promise<void> {
     const wouldCloseTwice = this.#stage === 'closing' && this.body.abort === OutputBody.prototype.abort;

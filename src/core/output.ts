@@ -60,6 +60,7 @@ export class ByteOutput extends Output<Uint8Array> {
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<Uint8Array>) {
     super(new Link(new Outlet(BYTES, new ByteOutbox(), body)));
+    body.adopt?.(this);
   }
 
   /** Writes one byte, from 0 to 255. */
@@ -89,6 +90,7 @@ export class CharOutput extends Output<string> {
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<string>) {
     super(new Link(new Outlet(CHARS, new CharOutbox(), body)));
+    body.adopt?.(this);
   }
 }
 

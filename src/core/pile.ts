@@ -18,7 +18,7 @@ export class Pile<C extends Chunk> {
     this.#kind = kind;
   }
 
-  get chunks(): readonly C[] {
+  get chunks(): C[] {
     return this.#chunks.slice(this.#first);
   }
 
@@ -58,6 +58,17 @@ export class Pile<C extends Chunk> {
     this.size -= chunk.length;
     this.#endRun();
     return chunk;
+  }
+
+  /** Removes the first `count` elements, or all if there are fewer. */
+  take(count: number): C[] {
+    const parts: C[] = [];
+    for (let left = Math.min(count, this.size); left > 0; left -= parts[parts.length - 1].length) {
+      const chunk = this.shift();
+      if (chunk.length > left) this.addFirst(this.#kind.slice(chunk, left, chunk.length));
+      parts.push(this.#kind.slice(chunk, 0, Math.min(left, chunk.length)));
+    }
+    return parts;
   }
 
   /** Removes all chunks. */

@@ -1,5 +1,6 @@
 // The reads that move chunks as they come, without looking into them.
 import { Buffer } from 'node:buffer';
+import { alsoStoppedBy } from './abort.js';
 import type { CallOptions } from './arguments.js';
 import { after, quietly, type Awaitable } from './awaitable.js';
 import { CHUNK_SIZE } from './body.js';
@@ -95,6 +96,8 @@ class Copy {
     private readonly from: Link<Window<Chunk>>,
     private readonly to: Link<Outlet<Chunk>>,
     private readonly signal: AbortSignal | undefined,
+    /** Also aborts when the output fails, which ends a wait for input. */
+    private readonly inputSignal: AbortSignal,
   ) {
     this.#pairs = to.stream.kind === from.stream.kind ? undefined : new PairKeeper();
   }
@@ -110,7 +113,7 @@ class Copy {
   }
 
   #takeAndGive(): Awaitable<void> {
-    return after(takeChunk(this.from, BULK_SIZE, this.signal), (chunk) => this.#give(chunk));
+    return after(takeChunk(this.from, BULK_SIZE, this.inputSignal), (chunk) => this.#give(chunk));
   }
 
   #give(chunk: Chunk | null): Awaitable<void> {
@@ -126,17 +129,26 @@ class Copy {
 
 /** Copies an input to an output, and returns the count. Closes the output on success, and aborts it on failure. */
 export async function copyAll(from: Link<Window<Chunk>>, to: Output<Chunk>, signal?: AbortSignal): Promise<number> {
-  const copy = new Copy(from, to.link, signal);
+  const outlet = to.link.stream;
+  let count: number;
   try {
-    while (!copy.isDone) await copy.run();
+    count = await alsoStoppedBy(
+      (listener) => outlet.watch(listener),
+      signal,
+      async (inputSignal) => {
+        const copy = new Copy(from, to.link, signal, inputSignal);
+        while (!copy.isDone) await copy.run();
+        return copy.count;
+      },
+    );
     // Only a flush can be cancelled, and a stalled sink must not outlast the signal.
     if (signal !== undefined) await to.flush({ signal });
   } catch (error) {
-    // Good data goes before the error, also here.
-    if (error === from.stream.failure) await quietly(() => to.flush({ signal }));
+    // Good data goes before the error, also here. Without any, a file is not even opened.
+    if (to.position > 0) await quietly(() => to.flush({ signal }));
     await quietly(() => to.abort(error));
     throw error;
   }
   await to.close();
-  return copy.count;
+  return count;
 }

@@ -12,6 +12,8 @@ import { Pile } from './pile.js';
 
 /** V8 does not take an import for a constant, and would test against it the slow way. */
 const Bytes = Buffer;
+/** How much more than it needs a head is extended by, so that the reads that follow find their elements in it. */
+const HEAD_SLACK = 4096;
 
 /**
  * What an input has pulled and not yet consumed: the head, `data[offset…end)`, and later chunks behind it.
@@ -93,22 +95,14 @@ export class Window<C extends Chunk> extends Feed<C> {
       const { last } = this.#later;
       const start = scanned - (size - last.length);
       if (start >= 0) return this.kind.slice(last, start, last.length);
-      this.merge();
+      this.#extendHead(scanned * 2 + 1);
     }
     return this.#expose(this.offset + scanned, this.end);
   }
 
-  /** Makes the whole window the head. On characters this copies all of it, so scan first, and merge once. */
-  merge(): void {
-    if (this.#later.size === 0) return;
-    const { size } = this;
-    if (this.offset === this.end) this.#setHead(this.#later.takeAll(), this.position);
-    else this.#setHead(this.kind.extend(this.#head(), this.#later.clear(), size), this.position);
-  }
-
   /** The first `count` elements of the window, unconsumed. */
   view(count: number): C {
-    if (count > this.end - this.offset) this.merge();
+    if (count > this.end - this.offset) this.#extendHead(count);
     return this.#expose(this.offset, this.offset + count);
   }
 
@@ -182,7 +176,10 @@ export class Window<C extends Chunk> extends Feed<C> {
 
   /** Puts `chunk` in front of the window. */
   unread(chunk: C): void {
-    if (this.offset < this.end) this.#later.addFirst(this.#head());
+    // In two parts, since a search for a line ending may run through all of the next head.
+    const middle = Math.min(this.offset + CHUNK_SIZE, this.end);
+    if (middle < this.end) this.#later.addFirst(this.#expose(middle, this.end));
+    if (this.offset < middle) this.#later.addFirst(this.#expose(this.offset, middle));
     this.#setHead(chunk, this.position - chunk.length);
     this.#lines?.remove(chunk as string);
   }
@@ -209,7 +206,7 @@ export class Window<C extends Chunk> extends Feed<C> {
   }
 
   override close(): Promise<void> {
-    if (this.size > 0 && this.failure === undefined) this.body.takeBack?.(this.view(this.size));
+    if (this.failure === undefined) this.body.takeBack?.(this.view(this.size), this.received());
     if (!this.isEof()) this.restart(this.position);
     return super.close();
   }
@@ -231,6 +228,15 @@ export class Window<C extends Chunk> extends Feed<C> {
     }
     this.#base += chunk.length;
     return chunk;
+  }
+
+  /** Makes the head hold at least the first `count` elements, or all that there are. It copies little more than that. */
+  #extendHead(count: number): void {
+    const head = this.#head();
+    const parts = this.#later.take(count - head.length + HEAD_SLACK);
+    const length = parts.reduce((sum, part) => sum + part.length, head.length);
+    const { kind } = this;
+    this.#setHead(head.length === 0 ? kind.join(parts, length) : kind.extend(head, parts, length), this.position);
   }
 
   #countLines(): void {

@@ -1,6 +1,6 @@
 // How calls reach an outlet. Byte, character, data and record outputs all write through these.
 import { signalOf, type CallOptions } from './arguments.js';
-import { DONE, ignore, type Awaitable } from './awaitable.js';
+import { DONE, ignore, quietly, type Awaitable } from './awaitable.js';
 import { Call, type Step } from './call.js';
 import { messageOf, StreamError } from './errors.js';
 import { Handle } from './handle.js';
@@ -47,16 +47,24 @@ export function giveChunk<C extends Chunk>(link: Link<Outlet<C>>, chunk: C, sign
 }
 
 function giveInTurn<C extends Chunk>(link: Link<Outlet<C>>, chunk: C, signal?: AbortSignal): Awaitable<void> {
-  return performWrite(
-    link,
-    link.stream.writeStep(() => link.stream.handOver(chunk)),
-    signal,
-  );
+  return performWrite(link, link.stream.giveStep(chunk), signal);
+}
+
+/** From now on, closing `link` closes `heir` first, since that filter may be holding what was written to it. */
+export function leaveTo(link: OutputLink, heir: WritingHandle, mayCloseEarly: boolean): void {
+  const outlet = heir.link.stream;
+  link.lease.closeHeir = () => (outlet.isOpen() && !(mayCloseEarly && outlet.isBusy) ? heir.close() : undefined);
 }
 
 /** Whether disposal aborts. A guard only borrows its stream, so it never does. */
 export function isTransactional(link: OutputLink): boolean {
   return !link.lease.tenure.isGuard && link.stream.body.isTransactional?.() === true;
+}
+
+async function closeAfter(heirClosing: Promise<void>, output: WritingHandle): Promise<void> {
+  await quietly(() => heirClosing);
+  output.link.lease.closeHeir = undefined;
+  await Promise.all([heirClosing, output.close()]);
 }
 
 /** What every handle that writes has in common. */
@@ -72,11 +80,11 @@ export abstract class WritingHandle extends Handle {
 
   /**
    * Fails the stream for every handle, and closes this one: what is still held is dropped, no trailer is written and
-   * no atomic file appears. It also cuts short a `close()` that is waiting. Never rejects.
+   * no atomic file appears. It also cuts short a `close()` that is waiting, but does nothing after one. Never rejects.
    */
   async abort(reason?: unknown): Promise<void> {
     const { link } = this;
-    if (!link.lease.isOpen() && link.lease.tenure.isGuard) return;
+    if (link.lease.isOver || (!link.lease.isOpen() && link.lease.tenure.isGuard)) return;
     const message = `${this} was aborted${reason === undefined ? '' : `: ${messageOf(reason)}`}`;
     const error = new StreamError('CLOSED', message, { cause: reason });
     const aborting = link.stream.fail(error, reason ?? error);
@@ -87,7 +95,8 @@ export abstract class WritingHandle extends Handle {
 
   /**
    * Finishes the writes made before it, then closes this handle and, if it is the last, the whole chain. Rejects if
-   * anything written may not have arrived. Calling it again gives the same outcome.
+   * anything written may not have arrived. A filter on this handle is closed first. Calling it again gives the same
+   * outcome.
    */
   override close(): Promise<void> {
     const { link } = this;
@@ -98,6 +107,8 @@ export abstract class WritingHandle extends Handle {
     } catch (error) {
       return Promise.reject(error);
     }
+    const heirClosing = link.lease.closeHeir?.();
+    if (heirClosing !== undefined) return closeAfter(heirClosing, this);
     return link.close(async () => {
       if (link.stream.failure !== undefined) throw link.stream.failure;
       const draining = link.gate.run(link.stream.drainStep());

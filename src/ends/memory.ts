@@ -74,9 +74,8 @@ abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
   /** @internal All that has been written to `output`, also what it was still gathering. */
   protected contents(output: Output<C>): C {
     output.link.stream.dispatch();
-    const whole = this.#kept.takeAll();
-    this.#kept.add(whole);
-    return kindOf(whole).copy(whole);
+    const { chunks, size, last } = this.#kept;
+    return chunks.length === 1 ? kindOf(last).copy(last) : kindOf(last).join(chunks, size);
   }
 }
 

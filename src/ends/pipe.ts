@@ -1,3 +1,4 @@
+import { Alarm } from '../core/alarm.js';
 import { checkInteger } from '../core/arguments.js';
 import type { Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE, InputBody, OutputBody } from '../core/body.js';
@@ -13,6 +14,7 @@ class Channel {
   readonly held = new Pile(BYTES);
   readonly reader = new Wakeup();
   readonly writer = new Wakeup();
+  readonly alarm = new Alarm();
   /** Null once the writer has closed, or the error if it aborted. */
   ending: StreamError | null | undefined = undefined;
   hasReader = true;
@@ -42,6 +44,7 @@ class PipeSource extends InputBody<Uint8Array> {
   override close(): void {
     this.channel.hasReader = false;
     this.channel.writer.notify();
+    if (this.channel.ending === undefined) this.channel.alarm.raise(brokenPipe());
   }
 }
 
@@ -69,6 +72,10 @@ class PipeSink extends OutputBody<Uint8Array> {
     this.#end(new StreamError('IO', `The writer of the pipe gave up: ${messageOf(cause)}`, { cause }));
   }
 
+  override watch(listener: (error: unknown) => void): () => void {
+    return this.channel.alarm.watch(listener);
+  }
+
   override gatherLimit(): number {
     return Math.min(this.channel.capacity, CHUNK_SIZE);
   }
@@ -91,7 +98,7 @@ export class Pipe {
   static make(options: { capacity?: number } = {}): {
     /** Reads what is written. Once it is closed, writes fail with EPIPE. */
     input: ByteInput;
-    /** Closing it ends `input`. Aborting it fails `input`, after the data before. */
+    /** Closing it ends `input`. Aborting it fails `input`, after the data that has reached the pipe. */
     output: ByteOutput;
   } {
     const channel = new Channel(checkInteger('capacity', options.capacity ?? CHUNK_SIZE, 1));

@@ -53,7 +53,8 @@ export class ReadableSource extends InputBody<Uint8Array> {
 
   /**
    * Also takes old-style streams that only emit `'data'`, `'end'` and `'error'`. Strings become UTF-8. A stream that
-   * closes before its end gives INCOMPLETE. Closing destroys the stream, unless `leaveOpen` is set.
+   * closes before its end gives INCOMPLETE. Closing destroys the stream, unless `leaveOpen` is set; the rest of
+   * an HTTP server's request is discarded instead, so that the response can be sent.
    */
   static make(stream: Readable | NodeJS.EventEmitter, options: ForeignOptions = {}): ByteInput {
     return new ByteInput(new ReadableSource(stream, options));
@@ -88,7 +89,7 @@ export class ReadableSource extends InputBody<Uint8Array> {
   /** @internal */
   override takeBack(unread: Uint8Array): void {
     const stream = this.#stream;
-    if (!this.#leavesOpen || !this.#isModern || this.#fate !== undefined) return;
+    if (!this.#leavesOpen || !this.#isModern || this.#fate !== undefined || unread.length === 0) return;
     const encoding = stream.readableEncoding;
     if (encoding) stream.unshift?.(unread.toString(), encoding);
     else stream.unshift?.(unread);
@@ -101,11 +102,16 @@ export class ReadableSource extends InputBody<Uint8Array> {
     this.#news.notify();
     if (this.#leavesOpen) {
       if (!this.#isModern && this.#needsResume) stream.resume?.();
+      // Standard input keeps the process alive until it hears this. A real pause would outlast a later 'data' listener.
+      if ((stream as { fd?: number }).fd === 0) stream.emit('pause');
       return;
     }
     stream.on('error', ignore);
     if (this.#fate === 'ended') return;
     if (beingWritten.has(stream)) stream.once('finish', () => stream.destroy?.()).resume?.();
+    // Destroying a server's request would take the response with it.
+    else if ('httpVersion' in stream && (stream as { method?: string }).method)
+      process.nextTick(() => stream.resume?.());
     else stream.destroy?.();
   }
 

@@ -33,6 +33,8 @@ export async function splitAtLines(
 ): Promise<{ start: number; end: number }[]> {
   const size = await file.size();
   await refuseUnsplittable(file);
+  // Files that the system makes up as they are read claim to be empty.
+  if (size === 0 && file.available() > 0) return [{ start: 0, end: Infinity }];
   const ranges = [];
   for (let start = 0; start < size;) {
     const share = Math.ceil((size - start) / (parts - ranges.length));

@@ -4,6 +4,7 @@ import type {
   WritableStream,
   WritableStreamDefaultWriter,
 } from 'node:stream/web';
+import { Alarm } from '../core/alarm.js';
 import { wrongType } from '../core/arguments.js';
 import { ignore } from '../core/awaitable.js';
 import { InputBody, OutputBody } from '../core/body.js';
@@ -49,12 +50,14 @@ export class WebSource extends InputBody<Uint8Array> {
 /** Writes to a Web stream. */
 export class WebSink extends OutputBody<Uint8Array> {
   readonly #writer: WritableStreamDefaultWriter<Uint8Array>;
+  readonly #alarm = new Alarm();
   readonly #leavesOpen: boolean;
 
   protected constructor(stream: WritableStream<Uint8Array>, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.getWriter !== 'function') throw wrongType('stream', 'a WritableStream', stream);
     this.#writer = stream.getWriter();
+    this.#writer.closed.catch((error: unknown) => this.#alarm.raise(error));
     this.#leavesOpen = leaveOpen;
   }
 
@@ -75,6 +78,11 @@ export class WebSink extends OutputBody<Uint8Array> {
     if (this.#writer.desiredSize === null) await this.#writer.closed;
     if (!this.#leavesOpen) await this.#writer.close();
     this.#writer.releaseLock();
+  }
+
+  /** @internal */
+  override watch(listener: (error: unknown) => void): () => void {
+    return this.#alarm.watch(listener);
   }
 
   /** @internal */

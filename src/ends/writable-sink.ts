@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { Alarm } from '../core/alarm.js';
 import { wrongType } from '../core/arguments.js';
 import { after, ignore, type Awaitable } from '../core/awaitable.js';
 import { OutputBody } from '../core/body.js';
@@ -32,6 +33,7 @@ export class WritableSink extends OutputBody<Uint8Array> {
   #isFinished = false;
   #isLeaving = false;
   readonly #news = new Wakeup();
+  readonly #alarm = new Alarm();
 
   protected constructor(stream: AnyWritable, { leaveOpen = false }: ForeignOptions) {
     super();
@@ -106,6 +108,11 @@ export class WritableSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal */
+  override watch(listener: (error: unknown) => void): () => void {
+    return this.#alarm.watch(listener);
+  }
+
+  /** @internal */
   override toString(): string {
     return 'Writable';
   }
@@ -134,12 +141,13 @@ export class WritableSink extends OutputBody<Uint8Array> {
   /** An old-style stream that has been ended closes in place of finishing. */
   #noteClose(): void {
     if (this.#isFinished || (!this.#isModern && this.#isLeaving)) return;
-    const message = 'The Node stream was closed before all of the data had been written';
+    const message = `The Node stream was closed after ${this.#confirmedBytes} bytes, before its writer had finished`;
     this.#fail(this.#stream.errored ?? incomplete(message, this.#confirmedBytes));
   }
 
   #fail(error: unknown): void {
     this.#failure ??= { error };
+    this.#alarm.raise(error);
     this.#news.notify();
   }
 

@@ -1,7 +1,7 @@
 import { checkInstance, checkInteger, wrongType } from '../core/arguments.js';
 import { after, type Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
-import { OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import { BYTES, type Chunk, type Kind } from '../core/kind.js';
@@ -46,7 +46,7 @@ export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
   override pull(): Awaitable<C | null> {
     const buffer = this.#buffer;
     if (buffer === undefined) return this.take(this.#size);
-    return after(this.borrow(this.#size), (chunk) => {
+    return after(this.take(this.#size), (chunk) => {
       if (chunk === null) return null;
       buffer.set(chunk as Uint8Array);
       return BYTES.copy(buffer.subarray(0, chunk.length)) as C;
@@ -75,7 +75,7 @@ class CallersStore implements Store<Uint8Array> {
 }
 
 /** Holds what is written until it has `size` elements, or until `flush()` or `close()`. */
-export class BufferedOutput<C extends Chunk> extends OutputFilter<C> {
+export class BufferedOutput<C extends Chunk> extends BuiltInOutput<C> {
   readonly #size: number;
   readonly #held: Store<C>;
 

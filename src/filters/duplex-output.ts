@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import type { Zlib } from 'node:zlib';
 import { checkInstance } from '../core/arguments.js';
 import { ignore, isPromise, quietly, type Awaitable } from '../core/awaitable.js';
-import { OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
 import { ByteOutput } from '../core/output.js';
 import { Wakeup } from '../core/wakeup.js';
 import { ReadableSource } from '../ends/readable-source.js';
@@ -15,7 +15,7 @@ function isZlib(transform: Duplex): transform is Duplex & Zlib {
 }
 
 /** An output filter that writes to a Node Duplex, and forwards what that makes of it. */
-export abstract class DuplexOutput extends OutputFilter<Uint8Array> {
+export abstract class DuplexOutput extends BuiltInOutput<Uint8Array> {
   readonly #transform: Duplex;
   readonly #writer: WritableSink;
   /** Ends when the transform's output does. */

@@ -110,6 +110,7 @@ class Turn<H extends Handle> {
   #revoke(): void {
     this.#stopWaiting?.();
     this.#tenure.isRevoked = true;
+    this.#tenure.alarm?.raise(this.#guard.link.closedError());
     if (!this.#queue.isEmpty()) this.#queue.failAll(this.#guard.link.closedError());
   }
 }

@@ -15,7 +15,7 @@ export interface Supply {
 
 /** Throws unless `transform` can be both written and read. */
 export function checkDuplex(transform: Duplex): Duplex {
-  if (typeof transform?.write === 'function' && typeof transform.on === 'function') return transform;
+  if (typeof transform?.write === 'function' && typeof transform.read === 'function') return transform;
   throw wrongType('transform', 'a Transform or another Duplex', transform);
 }
 
@@ -27,6 +27,7 @@ export class Pump {
   readonly #news = new Wakeup();
   /** A chunk is on its way from the supply, or the transform is working on it, or the supply has ended. */
   #isFed = false;
+  #isAwaited = false;
   #failure: { error: unknown } | undefined = undefined;
 
   constructor(transform: Duplex, supply: Supply) {
@@ -41,14 +42,16 @@ export class Pump {
     if (!isPromise(chunk)) {
       // Another thread can then work on the next chunk while the caller works on this one.
       if (chunk !== null && this.#supply.isAtHand()) this.#feed();
-      if (this.#failure?.error instanceof StreamError && this.#failure.error.code === 'TIMEOUT')
-        this.#failure = undefined;
       return chunk;
     }
     const failure = this.#failure;
     this.#failure = undefined;
     if (failure !== undefined) throw failure.error;
-    const waiting = this.#news.wait(BYTES.empty);
+    this.#isAwaited = true;
+    const waiting = this.#news.wait().then(() => {
+      this.#isAwaited = false;
+      return this.#failure === undefined ? BYTES.empty : this.pull();
+    });
     chunk.then(this.#news.notify, ignore);
     this.#feed();
     return waiting;
@@ -82,7 +85,8 @@ export class Pump {
 
   #fail(error: unknown): void {
     this.#isFed = false;
-    this.#failure = { error };
+    // A timeout concerns only a read that is waiting.
+    if (this.#isAwaited || !(error instanceof StreamError && error.code === 'TIMEOUT')) this.#failure = { error };
     this.#news.notify();
   }
 }

@@ -1,6 +1,6 @@
 import { checkFunction } from '../core/arguments.js';
 import { after, type Awaitable } from '../core/awaitable.js';
-import { OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/kind.js';
@@ -30,7 +30,7 @@ export class TapInput<C extends Chunk> extends UnchangedInput<C> {
 }
 
 /** Shows each chunk that is written to an observer: for hashes, progress and logs. */
-export class TapOutput<C extends Chunk> extends OutputFilter<C> {
+export class TapOutput<C extends Chunk> extends BuiltInOutput<C> {
   readonly #observe: (chunk: C) => unknown;
 
   protected constructor(sink: Output<C>, observe: (chunk: C) => unknown) {

@@ -2,7 +2,7 @@ import { isPromise, type Awaitable } from '../core/awaitable.js';
 import { OutputBody } from '../core/body.js';
 import type { Chunk } from '../core/kind.js';
 import { makeOutput, Output, type OutputOf } from '../core/output.js';
-import { giveChunk, isTransactional } from '../core/writing.js';
+import { giveChunk, isTransactional, leaveTo, type WritingHandle } from '../core/writing.js';
 import { allOver, commonKind } from './several.js';
 
 /** Writes everything to several outputs, at the pace of the slowest. */
@@ -54,6 +54,22 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
   /** @internal */
   override isTransactional(): boolean {
     return this.#sinks.some(({ link }) => isTransactional(link));
+  }
+
+  /** @internal */
+  override isShared(): boolean {
+    return this.#sinks.some(({ link }) => link.stream.isShared);
+  }
+
+  /** @internal */
+  override adopt(output: WritingHandle): void {
+    for (const { link } of this.#sinks) leaveTo(link, output, false);
+  }
+
+  /** @internal */
+  override watch(listener: (error: unknown) => void): () => void {
+    const stops = this.#sinks.map(({ link }) => link.stream.watch(listener));
+    return () => stops.forEach((stop) => stop());
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 import { wrongType } from '../core/arguments.js';
 import { after, type Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
-import { OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/kind.js';
@@ -80,7 +80,7 @@ export class ThrottledInput<C extends Chunk> extends UnchangedInput<C> {
 }
 
 /** Writes no faster than a given rate. */
-export class ThrottledOutput<C extends Chunk> extends OutputFilter<C> {
+export class ThrottledOutput<C extends Chunk> extends BuiltInOutput<C> {
   readonly #pace: Pace;
 
   protected constructor(sink: Output<C>, perSecond: number) {
@@ -102,7 +102,7 @@ export class ThrottledOutput<C extends Chunk> extends OutputFilter<C> {
         pace.spend(piece.length);
         return this.give(piece);
       });
-    return inPieces(this.elementKind, chunk, () => pace.pieceSize, giveWhenDue);
+    return inPieces(this.elementKind, chunk, () => this.pieceSize(pace.pieceSize), giveWhenDue);
   }
 
   /** @internal */

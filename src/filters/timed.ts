@@ -1,8 +1,7 @@
 import { checkTimeout } from '../core/arguments.js';
 import { isPromise, type Awaitable } from '../core/awaitable.js';
-import { Call } from '../core/call.js';
 import { StreamError } from '../core/errors.js';
-import { OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/kind.js';
@@ -27,14 +26,13 @@ export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
 
   /** @internal */
   override pull(want: number): Awaitable<C | null> {
-    const { link } = this.source as Input<Chunk> as Input<C>;
-    const result = link.start(() => link.stream.next(want, want));
-    if (!(result instanceof Call)) return result;
-    if (this.#timeout !== Infinity) {
-      const timer = setTimeout(() => result.fail(this.#expired()), this.#timeout);
-      result.whenSettled(() => clearTimeout(timer));
+    const taking = this.take(want);
+    const { waiting } = this;
+    if (waiting !== undefined && this.#timeout !== Infinity) {
+      const timer = setTimeout(() => waiting.fail(this.#expired()), this.#timeout);
+      waiting.whenSettled(() => clearTimeout(timer));
     }
-    return result.promise;
+    return taking;
   }
 
   #expired(): StreamError {
@@ -45,7 +43,7 @@ export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
 }
 
 /** Fails with TIMEOUT when the sink makes no progress. Nobody can tell how much arrived, so the stream is then broken. */
-export class TimedOutput<C extends Chunk> extends OutputFilter<C> {
+export class TimedOutput<C extends Chunk> extends BuiltInOutput<C> {
   readonly #timeout: number;
 
   protected constructor(sink: Output<C>, timeout: number) {
@@ -61,7 +59,7 @@ export class TimedOutput<C extends Chunk> extends OutputFilter<C> {
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
-    const size = this.sink.link.stream.limit;
+    const size = this.pieceSize(this.sink.link.stream.limit);
     return inPieces(
       this.elementKind,
       chunk,

@@ -1,13 +1,14 @@
-import { checkInteger, type CallOptions, type LimitOptions } from '../core/arguments.js';
-import { ignore } from '../core/awaitable.js';
-import { WAIT } from '../core/call.js';
-import { incomplete } from '../core/errors.js';
+import { alsoStoppedBy } from '../core/abort.js';
+import { Alarm } from '../core/alarm.js';
+import { signalOf, type CallOptions, type LimitOptions } from '../core/arguments.js';
+import { ignore, quietly } from '../core/awaitable.js';
 import { Handle, twin } from '../core/handle.js';
+import { demandSize, fillThen } from '../core/input.js';
 import type { ByteInput } from '../core/inputs.js';
 import { Lease, Tenure } from '../core/lease.js';
 import { Link } from '../core/link.js';
 import type { ByteOutput } from '../core/output.js';
-import { callRead } from '../core/reading.js';
+import { Receipt } from '../core/receipt.js';
 import { Pipe } from '../ends/pipe.js';
 import type { Address } from './address.js';
 import { JoinedChannel, type Channel, type Ends } from './channel.js';
@@ -23,6 +24,9 @@ type Heir = Pick<Handle, 'close' | typeof Symbol.asyncDispose>;
 
 /** Closing a portal closes its heir instead, so that a filter's data is delivered and an upgrade is not left open. */
 const heirs = new WeakMap<Lease, Heir>();
+
+/** Settles when the last `send` that had to wait for a lock has been started. */
+const queuedSends = new WeakMap<Lease, Promise<unknown>>();
 
 /** A handle to a reliable two-way byte channel. Closing `input` or `output` shuts only that direction. */
 export class Portal extends Handle {
@@ -65,18 +69,24 @@ export class Portal extends Handle {
 
   /** Sends all of `data`, as `output.write` does: it resolves when there is room for more. Text is UTF-8. */
   send(data: Uint8Array | string, options?: CallOptions): Promise<void> {
-    if (mayPass(this.link)) return this.output.write(data, options);
-    return inTurn(this.link, () => this.output.write(data, options), options);
+    const { link, output } = this;
+    if (mayPass(link)) return output.write(data, options);
+    const starting = startInTurn(link, () => output.write(data, options), options);
+    queuedSends.set(link.lease, Promise.allSettled([queuedSends.get(link.lease), starting]).then(ignore));
+    return Receipt.for(
+      output.link.stream,
+      starting.then(([call]) => call),
+    );
   }
 
   /** Between 1 and `max` bytes, as soon as there are any; null once the peer has ended. */
   recv(max?: number, options?: CallOptions): Promise<Uint8Array | null> {
-    return inTurn(this.link, () => this.input.read(max, options), options);
+    return receive(this.link, (own) => this.input.read(max, own), options);
   }
 
   /** All that has arrived, once that is `count` bytes. If the peer ends first: INCOMPLETE, with nothing consumed. */
   recvAtLeast(count: number, options?: LimitOptions): Promise<Uint8Array> {
-    return inTurn(this.link, () => readAtLeast(this.input, count, options), options);
+    return receive(this.link, (own) => readAtLeast(this.input, count, own), options);
   }
 
   /** Whether both are handles to one channel. */
@@ -152,9 +162,15 @@ export class Portal extends Handle {
 function leave(portal: Portal, finish: (part: Heir) => Promise<void>): Promise<void> {
   const { link } = portal;
   return link.close(async () => {
+    const heir = heirs.get(link.lease);
+    const sending = queuedSends.get(link.lease);
+    if (sending !== undefined && !link.gate.isFree()) {
+      // The guard that the sends are waiting for may itself be waiting for input.
+      if (heir === undefined && !link.lease.tenure.isGuard) void quietly(() => portal.input.close());
+      await sending;
+    }
     link.lease.cancel(() => link.closedError());
     if (link.lease.tenure.isGuard) return;
-    const heir = heirs.get(link.lease);
     // Both at once: a peer that sends before it reads would otherwise keep the output from ever draining.
     const outcomes = await Promise.allSettled((heir ? [heir] : [portal.output, portal.input]).map(finish));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
@@ -167,27 +183,30 @@ function mayPass(link: Link): boolean {
 }
 
 /** Passes the gate only to start a call, so that a guard keeps others out, but a waiting `recv` blocks no `send`. */
-function inTurn<T>(link: Link, start: () => Promise<T>, options: CallOptions | undefined): Promise<T> {
-  return mayPass(link) ? start() : link.call(() => () => [start()], options).then(([call]) => call);
+function startInTurn<T>(link: Link, start: () => Promise<T>, options: CallOptions | undefined): Promise<Promise<T>[]> {
+  return link.call(() => () => [start()], options);
+}
+
+/** Starts a read in its turn. One that a guard has started ends with the guard, or it would take the next holder's data. */
+function receive<T>(
+  link: Link,
+  read: (options?: LimitOptions) => Promise<T>,
+  options: LimitOptions | undefined,
+): Promise<T> {
+  const { tenure } = link.lease;
+  const readForGuard = async (): Promise<T> => {
+    const alarm = (tenure.alarm ??= new Alarm());
+    return alsoStoppedBy(
+      (listener) => alarm.watch(listener),
+      signalOf(options),
+      (signal) => read({ ...options, signal }),
+    );
+  };
+  const start = tenure.isGuard ? readForGuard : () => read(options);
+  return mayPass(link) ? start() : startInTurn(link, start, options).then(([call]) => call);
 }
 
 function readAtLeast(input: ByteInput, count: number, options: LimitOptions | undefined): Promise<Uint8Array> {
   const window = input.link.stream;
-  const step = (): Uint8Array | typeof WAIT => {
-    if (!window.fill(count)) return WAIT;
-    const { size, position } = window;
-    if (size >= count) return window.take(size);
-    throw incomplete(`${input} ended after ${size} of the ${count} bytes wanted at offset ${position}`, size, {
-      position,
-    });
-  };
-  return callRead(
-    input.link,
-    () => {
-      const limit = window.limit(options);
-      if (checkInteger('count', count) > limit) throw window.tooLong(`A read of ${count}`, limit);
-      return step;
-    },
-    options,
-  );
+  return fillThen(input.link, count, options, () => window.take(demandSize(input, count)));
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { Alarm } from '../core/alarm.js';
 import type { CallOptions } from '../core/arguments.js';
 import { after, type Awaitable } from '../core/awaitable.js';
 import { CHUNK_SIZE, OutputBody } from '../core/body.js';
@@ -13,6 +14,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
   readonly #socket: Socket;
   readonly #owner: SocketOwner;
   readonly #news = new Wakeup();
+  readonly #alarm = new Alarm();
   #failure: { error: unknown } | undefined = undefined;
   /** Whether anything was written that a failure of the connection may have lost. */
   #hasStake = false;
@@ -40,6 +42,10 @@ export class SocketSink extends OutputBody<Uint8Array> {
     this.#owner.abort(reason);
   }
 
+  override watch(listener: (error: unknown) => void): () => void {
+    return this.#alarm.watch(listener);
+  }
+
   override toString(): string {
     return this.#owner.toString();
   }
@@ -47,6 +53,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
   /** Lets go of the socket. Writes get `error`, and so does `close` unless nothing was written or it `isSafe`. */
   stop(error: unknown, isSafe = false): void {
     this.#failure ??= { error };
+    this.#alarm.raise(error);
     if (isSafe) this.#hasStake = false;
     this.#news.notify();
   }

@@ -1,11 +1,13 @@
 // The two filter bases that carry a conversion between bytes and characters.
 import { after, isPromise, quietly, type Awaitable } from '../core/awaitable.js';
 import type { StreamError } from '../core/errors.js';
-import { InputFilter, OutputFilter } from '../core/filter.js';
+import { BuiltInOutput } from '../core/built-in-output.js';
+import { InputFilter } from '../core/filter.js';
 import type { Input } from '../core/input.js';
 import type { Chunk, Kind } from '../core/kind.js';
 import type { Output } from '../core/output.js';
 import { inPieces } from '../core/pieces.js';
+import { Pile } from '../core/pile.js';
 
 /** A conversion that goes piece by piece, with the same result however its input is cut. */
 export interface Conversion<From extends Chunk, To extends Chunk> {
@@ -73,8 +75,9 @@ export abstract class BridgeInput<C extends Chunk, From extends Chunk> extends I
 }
 
 /** An output filter that converts what it is given. */
-export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends OutputFilter<C, To> {
+export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends BuiltInOutput<C, To> {
   readonly #conversion: Conversion<C, To>;
+  readonly #converted: Pile<To> = new Pile(this.elementKind);
 
   /** @internal */
   protected constructor(sink: Output<To>, conversion: Conversion<C, To>, name: string) {
@@ -88,7 +91,10 @@ export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends Ou
   override push(chunk: C): Awaitable<void> {
     const conversion = this.#conversion;
     const size = (): number => conversion.pieceSize;
-    return inPieces(conversion.from, chunk, size, (piece) => this.#convert(piece, false));
+    return after(
+      inPieces(conversion.from, chunk, size, (piece) => this.#convert(piece, false)),
+      () => this.#giveConverted(),
+    );
   }
 
   /** @internal */
@@ -97,9 +103,15 @@ export abstract class BridgeOutput<C extends Chunk, To extends Chunk> extends Ou
   }
 
   #convert(piece: C, isLast: boolean): Awaitable<void> {
-    const result = this.#conversion.convert(piece, isLast);
+    this.#converted.add(this.#conversion.convert(piece, isLast));
     const failure = this.#conversion.failure(this, 0);
-    return failure === undefined ? this.give(result) : this.#failAfter(result, failure);
+    if (failure !== undefined) return this.#failAfter(this.#converted.takeAll(), failure);
+    // Another thread could come between the pieces of a write.
+    if (isLast || !this.isShared()) return this.#giveConverted();
+  }
+
+  #giveConverted(): Awaitable<void> {
+    if (this.#converted.size > 0) return this.give(this.#converted.takeAll());
   }
 
   /** The failure will abort the sink, so the good part has to be through by then. */

@@ -8,7 +8,7 @@ const LONGEST_CARRY = 3;
 const NOTHING = Buffer.alloc(0);
 
 /** Matches half a surrogate pair: under the `u` flag, a whole pair is one character that is not a surrogate. */
-export const LONE_SURROGATE = /\p{Surrogate}/u;
+const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** Room to rearrange one piece in. Decoding is synchronous, so all decoders share it. */
 let scratch: Buffer | undefined;

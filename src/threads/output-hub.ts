@@ -110,12 +110,6 @@ export class OutputHub extends Hub {
       unfinished.add(memory.read(this.#low, Math.min(high, this.#low + PAGE)));
     memory.set(Mark.Low, this.#low);
     this.dataBell.ring();
-
-    for (let count = committed - (this.#low - unfinished.size); count > 0;) {
-      const chunk = unfinished.shift();
-      if (chunk.length > count) unfinished.addFirst(memory.kind.slice(chunk, count, chunk.length));
-      this.#ready.push(memory.kind.slice(chunk, 0, Math.min(count, chunk.length)));
-      count -= chunk.length;
-    }
+    for (const chunk of unfinished.take(committed - (this.#low - unfinished.size))) this.#ready.push(chunk);
   }
 }

@@ -67,6 +67,10 @@ class RingSink extends OutputBody<Chunk> {
     member.leave();
   }
 
+  override isShared(): boolean {
+    return true;
+  }
+
   override gatherLimit(): number {
     return 1;
   }
@@ -113,6 +117,8 @@ class RingSink extends OutputBody<Chunk> {
 class OutputGate extends ThreadGate {
   /** The steps of `flush` and `close`. They add nothing, so another thread's guard need not hold them up. */
   readonly lockless = new WeakSet<Step<unknown>>();
+  /** The steps of filters and copies. These cannot try again, so they leave ABANDONED to a call that can. */
+  readonly heedless = new WeakSet<Step<unknown>>();
   /** A write was cancelled after it had begun. It is whole all the same, so the lock is kept until it is through. */
   #isLingering = false;
 
@@ -129,7 +135,7 @@ class OutputGate extends ThreadGate {
   }
 
   protected override admit(step: Step<unknown>): boolean {
-    return this.lockless.has(step) || (!this.#isLingering && this.takeLock());
+    return this.lockless.has(step) || (!this.#isLingering && this.takeLock(!this.heedless.has(step)));
   }
 
   protected letGo(): void {
@@ -143,7 +149,6 @@ class OutputGate extends ThreadGate {
 
 /** An outlet that gathers nothing: a write that has resolved is in the shared memory, and outlives its thread. */
 export class SharedOutlet extends Outlet<Chunk> {
-  override readonly isShared = true;
   readonly #gate: OutputGate;
 
   constructor(member: Member) {
@@ -157,6 +162,12 @@ export class SharedOutlet extends Outlet<Chunk> {
       if (member.fate !== undefined && !member.hasClosedWell && !member.hasLeft) void this.fail(member.fate);
       gate.advance();
     };
+  }
+
+  override giveStep(chunk: Chunk): Step<void> {
+    const step = super.giveStep(chunk);
+    this.#gate.heedless.add(step);
+    return step;
   }
 
   override drainStep(action?: () => Awaitable<void>): Step<void> {

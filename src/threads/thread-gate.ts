@@ -17,7 +17,7 @@ export abstract class ThreadGate extends Queue {
   }
 
   /** Whether the first call may run. Throws what it has to fail with instead. */
-  protected takeLock(): boolean {
+  protected takeLock(heedsDeath = true): boolean {
     const { member } = this;
     if (member.isClosed()) {
       member.lock.giveUp();
@@ -28,7 +28,7 @@ export abstract class ThreadGate extends Queue {
     if (this.isHolding) return true;
     const isTaken = member.lock.tryLock();
     member.setWaitingAtGate(!isTaken);
-    if (isTaken && member.lock.wasAbandoned()) {
+    if (isTaken && heedsDeath && member.lock.wasAbandoned()) {
       member.lock.unlock();
       const problem = `A thread ended while it held the lock of ${member}, perhaps in the middle of a record`;
       throw new StreamError('ABANDONED', `${problem}. This call did nothing, and later ones go on`);

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
+import http from 'node:http';
 import { connect, createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { PassThrough, Readable, Writable } from 'node:stream';
@@ -9,7 +10,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { createGunzip, createGzip } from 'node:zlib';
 import through from 'through';
 import * as m from 'millrace';
-import { collect, failsWith, isPending, needProgram, rejection, run, runModule } from '../support/helpers.js';
+import { collect, failsWith, isPending, needProgram, rejection, ROOT, run, runModule } from '../support/helpers.js';
 import { chopped, drain, recordingBytes, scriptedBytes } from '../support/streams.js';
 
 const textOf = async (stream, options = {}) => String(await m.ReadableSource.make(stream, options).readAll());
@@ -214,6 +215,38 @@ describe('with real Node partners', () => {
     near.destroy();
     await rejection(flushing);
     far.destroy();
+  });
+
+  it("lets a server reply after it has closed a request's body unread", async () => {
+    const server = http.createServer((request, response) => {
+      m.ReadableSource.make(request)
+        .readAll({ limit: 10 })
+        .catch(({ code }) => response.writeHead(413).end(code));
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const request = http.request({ host: '127.0.0.1', port: server.address().port, method: 'POST' });
+    const [response] = await once(request.end(Buffer.alloc(1e6)), 'response');
+    expect([response.statusCode, await textOf(response)]).to.deep.equal([413, 'LIMIT']);
+    server.close().closeAllConnections();
+  });
+
+  it('lets a process exit that has left its standard input open', async () => {
+    const script = `import { ReadableSource } from 'millrace';
+      const input = ReadableSource.make(process.stdin, { leaveOpen: true });
+      console.log(await input.readLine());
+      await input.close();`;
+    const child = spawn(process.execPath, ['--input-type=module', '-e', script], { cwd: ROOT });
+    child.stdin.write('one\n');
+    expect(await textOf(child.stdout)).to.equal('one\n');
+    child.stdin.destroy();
+  });
+
+  it("emits an output's failure while nothing is being written", async () => {
+    const sink = recordingBytes();
+    sink.record.failWith = new Error('late');
+    const adapter = new m.WritableAdapter(sink);
+    adapter.write('x');
+    expect((await once(adapter, 'error'))[0].message).to.match(/late/);
   });
 
   it('stands at both ends of a pipeline, and closes both chains', async () => {

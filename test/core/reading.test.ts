@@ -1,8 +1,10 @@
 import { expect } from 'chai';
 import { getEventListeners } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as m from 'millrace';
-import { collect, failsWith, isPending, rejection, runModule } from '../support/helpers.js';
+import { collect, failsWith, fileWith, isPending, rejection, runModule, tempPath } from '../support/helpers.js';
 import { chopped, CHUNKINGS, recordingBytes, scriptedBytes, scriptedChars } from '../support/streams.js';
 
 const bytes = (text) => Buffer.from(text);
@@ -135,6 +137,45 @@ describe('reading', () => {
     expect(getEventListeners(kept.signal, 'abort')).to.deep.equal([]);
   });
 
+  it('gives no turn to a call whose signal has just cancelled the one before', async () => {
+    const input = scriptedChars(['ab']);
+    const controller = new AbortController();
+    const calls = [3, 1].map((count) => rejection(input.readExactly(count, { signal: controller.signal })));
+    controller.abort('enough');
+    expect([await Promise.all(calls), input.position]).to.deep.equal([['enough', 'enough'], 0]);
+  });
+
+  it('puts elements back into a long input, again and again', async () => {
+    const text = 'some line\r\n'.repeat(20_000);
+    for (const input of [m.StringSource.make(text), m.MemorySource.make(bytes(text))]) {
+      for (let count = 0; count < 500; count++) {
+        await input.unread(await input.readExactly(3));
+        expect([String(await input.peek(5)), await input.readLine()]).to.deep.equal(['some ', 'some line']);
+      }
+      expect(String(await input.readAll()) === text.slice(5500)).to.equal(true);
+    }
+  });
+
+  it('keeps order and positions when a filter and a share take turns', async () => {
+    class Forwarding extends m.InputFilter {}
+    const source = m.LockedInput.make(scriptedBytes([...'abcdefgh', '', 'ij', null]));
+    const inner = new m.ByteInput(new Forwarding(source));
+    const [outer, beside] = [new m.ByteInput(new Forwarding(inner)), m.LockedInput.make(inner.share())];
+    const next = async (input) => String(await input.read());
+    expect([await next(outer), await next(outer), String(await beside.peek(2))]).to.deep.equal(['a', 'b', 'cd']);
+    expect([await next(outer), await next(outer), await next(outer)]).to.deep.equal(['cd', 'e', 'f']);
+    const guard = await beside.acquire();
+    const waiting = next(outer);
+    expect(await next(guard)).to.equal('g');
+    guard.release();
+    expect([await waiting, await next(outer), await next(outer), inner.position]).to.deep.equal([
+      'h',
+      'ij',
+      'null',
+      10,
+    ]);
+  });
+
   it('counts what skip and readInto had done when they were stopped', async () => {
     const cause = new Error('gone');
     const target = new Uint8Array(5);
@@ -238,6 +279,37 @@ describe('pipeTo', () => {
     output.record.stall();
     expect((await rejection(input.pipeTo(output, { signal: AbortSignal.timeout(5) }))).name).to.equal('TimeoutError');
     expect([output.record.events, input.script.closes]).to.deep.equal([['abort'], 1]);
+  });
+
+  it('leaves an old file alone when there is nothing to copy', async () => {
+    const path = fileWith('precious');
+    await failsWith('IO', m.FileSource.make(tempPath()).pipeTo(m.FileSink.make(path)), /no such file/);
+    expect(readFileSync(path, 'utf8')).to.equal('precious');
+  });
+
+  it('delivers buffered data before a timeout', async () => {
+    const sink = recordingBytes();
+    await failsWith('TIMEOUT', m.TimedInput.make(scriptedBytes(['good']), 1).pipeTo(m.BufferedOutput.make(sink)));
+    expect(sink.record.text()).to.equal('good');
+  });
+
+  it('stops waiting for input when the far end of the output goes away', async () => {
+    const [pipe, stream] = [m.Pipe.make(), new PassThrough()];
+    let controller;
+    const web = new WritableStream({ start: (given) => void (controller = given) });
+    const cases = [
+      [pipe.output, () => pipe.input.close(), 'IO'],
+      [m.WritableSink.make(stream), () => stream.destroy(), 'INCOMPLETE'],
+      [m.WebSink.make(web), () => controller.error(new Error('gone')), 'IO'],
+    ];
+    for (const [sink, goAway, code] of cases) {
+      const input = scriptedBytes();
+      const copying = input.pipeTo(m.TeeOutput.make(sink).through(m.GzipOutput.make));
+      expect(await isPending(copying)).to.equal(true);
+      goAway();
+      await failsWith(code, copying);
+      expect(input.script.closes).to.equal(1);
+    }
   });
 
   it('refuses bytes into characters', async () => {

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
 import * as m from 'millrace';
 import { FailingSink } from 'millrace/testing';
 import { failsWith, isPending, rejection, runModule } from '../support/helpers.js';
@@ -93,6 +94,46 @@ describe('writing', () => {
     const sink = recordingBytes();
     await failsWith('IO', new m.ByteOutput(new Clumsy(sink)).close(), /dropped it/);
     expect(sink.record.events).to.deep.equal(['abort']);
+  });
+
+  it('closes the filters on a handle before that handle', async () => {
+    const [sink, copy] = [recordingBytes({ async: true }), recordingBytes()];
+    const text = m.TeeOutput.make(sink, copy).through(m.GzipOutput.make).through(m.EncodingOutput.make);
+    await text.write('hello');
+    await text.flush();
+    await text.write(' again');
+    await Promise.all([sink.close(), sink.close()]);
+    for (const { record } of [sink, copy])
+      expect([String(gunzipSync(record.bytes())), record.events]).to.deep.equal(['hello again', ['flush', 'close']]);
+    await failsWith('CLOSED', text.write('late'));
+  });
+
+  it("reports a filter's failure when the handle beneath it closes", async () => {
+    const sink = recordingBytes();
+    await m.EncodingOutput.make(sink, { encoding: 'latin1' }).write('€');
+    await failsWith('ENCODING', sink.close());
+  });
+
+  it('lets a filter close its sink early', async () => {
+    class FirstChunk extends m.OutputFilter {
+      async push(chunk) {
+        await this.give(chunk);
+        await this.sink.close();
+      }
+    }
+    const sink = recordingBytes();
+    await m.StringSource.make('once').pipeTo(new m.ByteOutput(new FirstChunk(sink)));
+    expect([sink.record.text(), sink.record.events]).to.deep.equal(['once', ['close']]);
+  });
+
+  it('cannot be aborted through a share that has closed', async () => {
+    const output = m.StringSink.make();
+    const other = output.share();
+    await other.close();
+    await other.abort();
+    await failsWith('CLOSED', m.StringSource.make('x').pipeTo(other));
+    await output.write('sound');
+    expect(output.text()).to.equal('sound');
   });
 
   it('refuses wrong arguments, and writes nothing of them', async () => {

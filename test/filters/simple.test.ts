@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import * as m from 'millrace';
 import { FailingSink } from 'millrace/testing';
@@ -43,6 +44,32 @@ describe('LimitedInput', () => {
     expect(await m.LimitedInput.make(chopped('ab'), 3).readAll()).to.equal('ab');
     const { data, error } = await drain(m.LimitedInput.make(chopped('ab'), 3, { exact: true }));
     expect([data, error.code, error.elementsProcessed]).to.deep.equal(['ab', 'INCOMPLETE', 2]);
+  });
+});
+
+describe('filters that change nothing', () => {
+  const FILTERS = {
+    buffered: (source) => m.BufferedInput.make(source),
+    limited: (source) => m.LimitedInput.make(source, 10),
+    tap: (source) => m.TapInput.make(source, (chunk) => chunk === 'c' && new Promise(() => {})),
+    timed: (source) => m.TimedInput.make(source, 60_000),
+    throttled: (source) => m.ThrottledInput.make(source, Infinity),
+  };
+  for (const [name, make] of Object.entries(FILTERS)) {
+    it(`give everything back when a ${name} input closes during a read`, async () => {
+      const source = scriptedChars(['ab', 'c']);
+      await rejection(make(make(source.share())).readAll({ signal: AbortSignal.timeout(2) }));
+      source.script.send('def', null);
+      expect([source.position, await source.readAll()]).to.deep.equal([0, 'abcdef']);
+    });
+  }
+
+  it('give it back after the guard that holds the source', async () => {
+    const source = m.LockedInput.make(m.StringSource.make('abcdef'));
+    const part = m.LimitedInput.make(source.share(), 3);
+    await part.readChar();
+    await source.withLock(() => nextTurn().then(() => part.close()));
+    expect(await source.readAll()).to.equal('bcdef');
   });
 });
 
@@ -106,6 +133,16 @@ describe('timed filters', () => {
     expect([input.isFail(), input.isBad()]).to.deep.equal([true, false]);
     source.script.send('ne\n', 'two\n');
     expect([await input.readLine(), await input.readLine()]).to.deep.equal(['one', 'two']);
+  });
+
+  it('forget a timeout whose read was cancelled, through a transform too', async () => {
+    const source = scriptedBytes();
+    const input = source.through(m.TimedInput.make, 20).through(m.TransformInput.make, new PassThrough());
+    await rejection(input.read(9, { signal: AbortSignal.timeout(1) }));
+    await sleep(40);
+    source.script.send('data');
+    expect(String(await input.read())).to.equal('data');
+    await input.close();
   });
 
   for (const [call, size] of Object.entries({ write: 200_000, flush: 1, close: 1 })) {

@@ -61,6 +61,33 @@ describe('SharedOutput', () => {
     expect(sink.text().split('\n').sort()).to.deep.equal(['', ...lines]);
   });
 
+  it('keeps writes whole through filters on an attached handle', async () => {
+    const sink = m.MemorySink.make();
+    const shared = SharedOutput.make(sink, { capacity: 1000 });
+    const job = async ({ m, output, data }) => {
+      const text = output
+        .through(m.TimedOutput.make, 60_000)
+        .through(m.ThrottledOutput.make, 1e9)
+        .through(m.EncodingOutput.make);
+      for (let count = 0; count < 10; count++) await text.writeLine(data.repeat(70_000));
+      await text.close();
+    };
+    await Promise.all(['a', 'b'].map((data) => startWorker(job, { output: shared, data }).result));
+    await shared.close();
+    const lines = String(sink.bytes()).trim().split('\n');
+    expect([lines.length, lines.filter((line) => /^(a+|b+)$/.test(line)).length]).to.deep.equal([20, 20]);
+  });
+
+  it('leaves ABANDONED to a direct call, so that a filter does not break', async () => {
+    const sink = m.MemorySink.make();
+    const shared = SharedOutput.make(sink);
+    await startWorker(async ({ output }) => void (await output.acquire()), { output: shared }).exited;
+    await m.StringSource.make('filtered').pipeTo(m.EncodingOutput.make(attach(shared)));
+    await failsWith('ABANDONED', shared.acquire());
+    await shared.close();
+    expect(String(sink.bytes())).to.equal('filtered');
+  });
+
   it('drops the unfinished writes of a guard whose thread dies, and keeps what it had flushed', async () => {
     const sink = m.StringSink.make();
     const shared = SharedOutput.make(sink, { capacity: 16 });
