@@ -11,6 +11,8 @@ const plain = linesFixture('ascii', 'utf8');
 const gzipped = fixture('lines.gz', () => [gzipSync(readFileSync(plain.path))]);
 const target = scratchPath('written');
 const WRITES = 1_000_000;
+/** Made beforehand, since making a million strings takes longer than writing them. */
+const RECORDS = Array.from({ length: 1000 }, (_, number) => ['record', number * 997, '\n'].join(' '));
 
 /** A side that writes `target`. Its result is the file's checksum. */
 const writing = (write) => () => {
@@ -60,13 +62,13 @@ export default [
     sides: {
       millrace: writing(async () => {
         const file = FileSink.make(target);
-        for (let number = 0; number < WRITES; number++) await file.write(`record ${number}\n`);
+        for (let number = 0; number < WRITES; number++) await file.write(RECORDS[number % RECORDS.length]);
         await file.close();
       }),
       '`fs.createWriteStream` with `drain`': writing(async () => {
         const file = createWriteStream(target);
         for (let number = 0; number < WRITES; number++)
-          if (!file.write(`record ${number}\n`)) await once(file, 'drain');
+          if (!file.write(RECORDS[number % RECORDS.length])) await once(file, 'drain');
         await once(file.end(), 'close');
       }),
     },

@@ -50,8 +50,6 @@ function onMessage(socket, visit) {
   });
 }
 
-const readMessage = async (input) => input.readExactly((await input.readExactly(4)).readUInt32BE(0));
-
 function* repeat(data, count) {
   for (let sent = 0; sent < count; sent++) yield data;
 }
@@ -107,13 +105,15 @@ export default [
         async (portal) => {
           for (let count = 0; count < ROUND_TRIPS; count++) {
             await portal.send(MESSAGE);
-            await readMessage(portal.input);
+            const length = (await portal.input.readExactly(4)).readUInt32BE(0);
+            await portal.input.readExactly(length);
           }
         },
         async (portal) => {
           let sum = 0;
           for (let count = 0; count < ROUND_TRIPS; count++) {
-            sum += (await readMessage(portal.input))[99];
+            const length = (await portal.input.readExactly(4)).readUInt32BE(0);
+            sum += (await portal.input.readExactly(length))[99];
             await portal.send(MESSAGE);
           }
           return sum;

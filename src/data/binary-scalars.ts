@@ -41,7 +41,9 @@ export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCode
     const at = pen.claim(size);
     set(pen.view, at, value as never);
   }
-  return { read, write, flat: { size, depth: 0, get } };
+  const getter = `get${size === 8 && type.name !== 'float64' ? 'Big' : ''}${type.name[0].toUpperCase()}${type.name.slice(1)}`;
+  const source = (offset: number): string => `view.${getter}(at + ${offset}, ${isLittle})`;
+  return { read, write, flat: { size, depth: 0, get, source } };
 }
 
 /** Enough for any safe integer and its sign. */

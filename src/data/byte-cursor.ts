@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { isPromise } from '../core/awaitable.js';
+import { DONE, isPromise } from '../core/awaitable.js';
 import { isWait } from '../core/call.js';
 import type { Link } from '../core/link.js';
 import type { Flat, Reader } from './codec.js';
@@ -30,9 +30,10 @@ export class ByteCursor extends Cursor<Uint8Array> {
   visitFlat(flat: Flat, link: Link, visit: (value: never) => unknown, signal: AbortSignal | undefined): unknown {
     if (!this.#admits(flat)) return undefined;
     const { size, get } = flat;
-    while (this.#has(size) && link.isReady(signal)) {
-      const result = visit(get(this.view, (this.stream.offset += size) - size) as never);
-      if (result !== undefined && isPromise(result)) return result;
+    const { stream: window, data, view } = this;
+    while (window.data === data && window.offset + size <= window.end && link.isReady(signal)) {
+      const result = visit(get(view, (window.offset += size) - size) as never);
+      if (result !== undefined && result !== DONE && isPromise(result)) return result;
     }
     return undefined;
   }

@@ -15,6 +15,8 @@ export interface Flat {
   /** How deep its structs nest. */
   readonly depth: number;
   get(this: void, view: DataView, at: number): unknown;
+  /** The same as an expression in `view` and `at`, for a value that lies `offset` bytes further on. */
+  source(offset: number): string;
 }
 
 /** The half of a codec that an input needs. */

@@ -22,11 +22,17 @@ function assemble({ kind, fields }: StructDescription, values: string[]): string
 
 function flatStruct(type: StructDescription, parts: (Flat | undefined)[]): Flat | undefined {
   if (parts.length === 0 || !parts.every((part) => part !== undefined)) return undefined;
-  let size = 0;
-  const values = parts.map((part, index) => `f${index}(view, at + ${(size += part.size) - part.size})`);
-  const source = (): string => `${declareFunctions(parts.length)} return (view, at) => (${assemble(type, values)});`;
-  const get = generate<Flat['get']>(parts.length, { functions: parts.map((part) => part.get) }, source);
-  return get && { size, depth: 1 + Math.max(...parts.map((part) => part.depth)), get };
+  const size = parts.reduce((sum, part) => sum + part.size, 0);
+  const source = (offset: number): string => {
+    let next = offset;
+    return assemble(
+      type,
+      parts.map((part) => part.source((next += part.size) - part.size)),
+    );
+  };
+  // No field is wider than eight bytes, so this bounds the fields of nested structs too.
+  const get = generate<Flat['get']>(Math.max(parts.length, size / 8), {}, () => `return (view, at) => (${source(0)});`);
+  return get && { size, depth: 1 + Math.max(...parts.map((part) => part.depth)), get, source };
 }
 
 /** Makes a value of the array of its fields. Where it can, as a literal, so that all values of a type have one shape. */

@@ -81,9 +81,7 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
     return known;
   }
 
-  function writeInstance(pen: Pen, { classes }: Scope, value: object): unknown {
-    const actual = target.byPrototype.get(Object.getPrototypeOf(value));
-    if (actual === undefined || (actual !== target && !isReference)) return refuseSubclass(pen, value, holding);
+  function writeInstance(pen: Pen, { classes }: Scope, value: object, actual: Class): unknown {
     const known = classes.get(actual) ?? describe(pen, classes, actual);
     if (pen.isStopped) return undefined;
     writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
@@ -95,13 +93,17 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
 
   return (pen, value) => {
     const scope = wire.scopeOf<Scope>(pen, target);
-    if (!target.includes(value)) return pen.refuse(value, `an instance of ${target}`);
+    const actual = typeof value === 'object' && value !== null && target.byPrototype.get(Object.getPrototypeOf(value));
+    if (!actual || (actual !== target && !isReference))
+      return target.includes(value)
+        ? refuseSubclass(pen, value, holding)
+        : pen.refuse(value, `an instance of ${target}`);
     if (isReference) {
       const instances = (scope.instances ??= new Map());
       const number = instances.get(value);
       if (number !== undefined) return writeTag(pen, wire.TAG_KINDS * number + wire.LATER_REFERENCE);
       instances.set(value, instances.size);
     }
-    return writeInstance(pen, scope, value);
+    return writeInstance(pen, scope, value, actual);
   };
 }
