@@ -39,8 +39,11 @@ export class FileSink extends OutputBody<Uint8Array> {
   #writing = DONE;
   #isAborted = false;
 
-  protected constructor(path: string | URL, { mode = 'replace', atomic = false }: FileSinkOptions) {
+  protected constructor(path: string | URL, { mode = 'replace', atomic = false, ...others }: FileSinkOptions) {
     super();
+    // Passing over `{ flags: 'a' }` would empty a file that its owner meant to keep.
+    const [unknown] = Object.keys(others);
+    if (unknown !== undefined) throw new TypeError(`FileSink has no option ${unknown}, only mode and atomic`);
     this.#path = pathOf(path);
     this.#mode = checkChoice('mode', mode, Object.keys(FLAGS) as Mode[]);
     this.#draft = atomic ? new Draft(this.#path, FLAGS[this.#mode]) : undefined;

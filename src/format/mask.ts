@@ -3,26 +3,41 @@ import { isUint8Array } from 'node:util/types';
 import { wrongType } from '../core/arguments.js';
 import { StreamError } from '../core/errors.js';
 
-/** What each escape other than `\xHH` stands for, by the character after the backslash. */
-const ESCAPED = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', '\\': '\\', '"': '"', "'": "'" }));
-const ESCAPE_OF = new Map([...ESCAPED].map(([letter, character]) => [character, `\\${letter}`]));
+const BACKSLASH = 0x5c;
+const QUOTE = 0x22;
+const X = 0x78;
+const HEX_DIGITS = Buffer.from('0123456789ABCDEF');
+/** The letters of the escapes other than `\xHH`, and in the same order the bytes that they stand for. */
+const LETTERS = [...Buffer.from('nrt\\"\'')];
+const ESCAPED = [...Buffer.from('\n\r\t\\"\'')];
+const PLAIN = /^[ !#-[\]-~]*$/;
 
-const UNSAFE_BARE = /[^ -~]|\\/g;
-const UNSAFE_IN_QUOTES = /[^ -~]|[\\"]/g;
-const NOT_ASCII = /[\u0080-\uffff]/;
-const ESCAPE = /\\(?:x([\da-fA-F]{2})|(.?))/gs;
-
-/** One character for each byte of `data`; for a string, of its UTF-8. */
-function spellBytes(data: string | Uint8Array): string {
-  if (typeof data !== 'string') return Buffer.from(data.buffer, data.byteOffset, data.length).toString('latin1');
-  if (!NOT_ASCII.test(data)) return data;
-  if (data.isWellFormed()) return Buffer.from(data).toString('latin1');
+function bytesOf(data: string | Uint8Array): Uint8Array {
+  if (typeof data !== 'string') return data;
+  if (data.isWellFormed()) return Buffer.from(data);
   const position = data.search(/\p{Surrogate}/u);
   throw new StreamError('ENCODING', `The lone surrogate at index ${position} has no UTF-8 form`, { position });
 }
 
-function escapeByte(byte: string): string {
-  return ESCAPE_OF.get(byte) ?? `\\x${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+/** A loop, since `replace` with a function keeps some 150 bytes for each match. */
+function escape(data: string | Uint8Array, escapesQuotes: boolean): string {
+  if (typeof data === 'string' && PLAIN.test(data)) return data;
+  const bytes = bytesOf(data);
+  const spelled = Buffer.allocUnsafe(bytes.length * 4);
+  let length = 0;
+  for (const byte of bytes) {
+    if (byte >= 0x20 && byte < 0x7f && byte !== BACKSLASH && !(escapesQuotes && byte === QUOTE)) {
+      spelled[length++] = byte;
+      continue;
+    }
+    const index = ESCAPED.indexOf(byte);
+    spelled[length++] = BACKSLASH;
+    spelled[length++] = index < 0 ? X : LETTERS[index];
+    if (index >= 0) continue;
+    spelled[length++] = HEX_DIGITS[byte >> 4];
+    spelled[length++] = HEX_DIGITS[byte & 0xf];
+  }
+  return spelled.toString('latin1', 0, length);
 }
 
 /**
@@ -31,7 +46,7 @@ function escapeByte(byte: string): string {
  */
 export function mask(data: string | Uint8Array): string {
   if (typeof data !== 'string' && !isUint8Array(data)) throw wrongType('data', 'a string or a Uint8Array', data);
-  return spellBytes(data).replace(UNSAFE_BARE, escapeByte);
+  return escape(data, false);
 }
 
 /**
@@ -39,7 +54,12 @@ export function mask(data: string | Uint8Array): string {
  * @internal
  */
 export function maskQuoted(data: string | Uint8Array): string {
-  return `"${spellBytes(data).replace(UNSAFE_IN_QUOTES, escapeByte)}"`;
+  return `"${escape(data, true)}"`;
+}
+
+/** NaN for anything but a hexadecimal digit. */
+function hexValue(byte: number): number {
+  return parseInt(String.fromCharCode(byte), 16);
 }
 
 /**
@@ -48,13 +68,22 @@ export function maskQuoted(data: string | Uint8Array): string {
  */
 export function unmask(text: string): Uint8Array {
   if (typeof text !== 'string') throw wrongType('text', 'a string', text);
-  const spelled = spellBytes(text);
-  const bytes = spelled.replace(ESCAPE, (_, hex: string | undefined, letter: string, offset: number) => {
-    const byte = hex === undefined ? ESCAPED.get(letter) : String.fromCharCode(parseInt(hex, 16));
-    if (byte !== undefined) return byte;
-    throw badEscape(text, Buffer.from(spelled.slice(0, offset), 'latin1').toString().length);
-  });
-  return new Uint8Array(Buffer.from(bytes, 'latin1'));
+  const spelled = bytesOf(text);
+  const bytes = Buffer.allocUnsafe(spelled.length);
+  let length = 0;
+  for (let at = 0; at < spelled.length; at++) {
+    let byte = spelled[at];
+    if (byte === BACKSLASH) {
+      const isHex = spelled[at + 1] === X;
+      byte = isHex
+        ? hexValue(spelled[at + 2]) * 16 + hexValue(spelled[at + 3])
+        : ESCAPED[LETTERS.indexOf(spelled[at + 1])];
+      if (!(byte >= 0)) throw badEscape(text, spelled.subarray(0, at).toString().length);
+      at += isHex ? 3 : 1;
+    }
+    bytes[length++] = byte;
+  }
+  return new Uint8Array(bytes.subarray(0, length));
 }
 
 function badEscape(text: string, position: number): StreamError {

@@ -43,6 +43,7 @@ function spell(value: unknown, type: Leaf, style: Style): string {
       return value.toISOString();
     default:
       if (typeof value !== 'string') throw new TypeError('is not a string');
+      if (!value.isWellFormed()) throw new RangeError('has half a surrogate pair, which no encoding can hold');
       if (type.kind !== 'enum') checkText(value, type);
       else if (!type.numberOf.has(value)) throw new RangeError(`is not ${describeEnum(type)}`);
       return escapeFormula(value, style.escapesFormulas);

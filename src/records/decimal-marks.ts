@@ -14,6 +14,10 @@ export class TableMarks {
   seen = 0;
   /** Semicolons separate the cells, as they do where people write decimal commas. */
   hasSemicolons = false;
+  /** A number such as 1.234 was read as JavaScript reads it, for want of any sign to the contrary. */
+  hasAssumedPoint = false;
+  /** Undoes what the current row has taught its columns. */
+  readonly lessons: (() => void)[] = [];
 
   constructor(decimal: 'auto' | '.' | ',') {
     this.given = decimal === 'auto' ? 0 : decimal === '.' ? POINT : COMMA;
@@ -29,8 +33,8 @@ export class TableMarks {
 export class ColumnMarks {
   readonly #table: TableMarks;
   #seen = 0;
-  /** A number such as 1.234 was read as JavaScript reads it, for want of any sign to the contrary. */
-  #hasAssumedPoint = false;
+  /** The mark with which a number that could go either way has been read, or 0. */
+  #reliedOn = 0;
 
   constructor(table: TableMarks) {
     this.#table = table;
@@ -48,23 +52,28 @@ export class ColumnMarks {
   }
 
   #settle(written: number, mustGroup: boolean): number {
-    if (this.#seen === POINT || this.#seen === COMMA) return this.#seen;
+    if (this.#seen === POINT || this.#seen === COMMA) return (this.#reliedOn = this.#seen);
     const { likely } = this.#table;
     if (written === POINT && (likely & COMMA) === 0) {
-      this.#hasAssumedPoint = true;
-      return POINT;
+      this.#table.hasAssumedPoint = true;
+      return (this.#reliedOn = POINT);
     }
-    if (mustGroup && (likely & written) === 0) return this.#note(EITHER ^ written);
+    if (mustGroup && (likely & written) === 0) return (this.#reliedOn = this.#note(EITHER ^ written));
     throw new RangeError(`is ambiguous: its mark may group thousands or start a fraction. ${REMEDY}`);
   }
 
   #note(mark: number): number {
-    if (mark === this.#seen) return mark;
-    this.#table.seen |= mark;
-    if (mark === COMMA && this.#seen === 0 && this.#hasAssumedPoint) {
-      throw new RangeError(`implies a decimal comma, but a point above it was read as the decimal mark. ${REMEDY}`);
+    const seen = this.#seen;
+    if (mark === seen) return mark;
+    const table = this.#table;
+    table.seen |= mark;
+    if (this.#reliedOn === (EITHER ^ mark) || (table.hasAssumedPoint && table.seen === COMMA)) {
+      const [implied, used] = mark === COMMA ? ['comma', 'point'] : ['point', 'comma'];
+      throw new RangeError(
+        `implies a decimal ${implied}, but an earlier number was read with a decimal ${used}. ${REMEDY}`,
+      );
     }
-    this.#seen |= mark;
+    if ((this.#seen |= mark) !== seen) table.lessons.push(() => (this.#seen = seen));
     return mark;
   }
 }

@@ -61,8 +61,16 @@ export class Decoder {
 
   /** Throws a `BadRow` if the cells are not a record. */
   decode(cells: readonly Cell[]): unknown {
-    const record = (this.#assemble ??= this.#assembler())(cells, this.#count(cells));
-    return this.#shape.conversions.length === 0 ? record : this.#convert(record);
+    const { lessons } = this.#notation.marks;
+    if (lessons.length > 0) lessons.length = 0;
+    try {
+      const record = (this.#assemble ??= this.#assembler())(cells, this.#count(cells));
+      return this.#shape.conversions.length === 0 ? record : this.#convert(record);
+    } catch (error) {
+      // A row that is refused is no ground for reading another.
+      for (const undo of lessons.reverse()) undo();
+      throw error;
+    }
   }
 
   #assembler(): Assemble {

@@ -69,6 +69,16 @@ export class Header {
       .reduce((best, next) => (next.score > best.score ? next : best));
   }
 
+  /** It has spare words, as a sentence that mentions the fields would. */
+  get mayBeTitle(): boolean {
+    return this.separator === WHITESPACE && this.cells.length > this.score;
+  }
+
+  /** Of two rows, the one with the higher rank is the header. */
+  get rank(): number {
+    return this.score * 2 - Number(this.mayBeTitle && this.score > 0);
+  }
+
   /** Where each field's cell stands in a row. */
   get places(): number[] {
     return this.#matches.map(([index]) => index);
@@ -89,8 +99,16 @@ export class Header {
     const { cells } = new Splitter(this.separator).split(text);
     const numbers = this.places.filter((_, index) => isNumeric(this.#shape.columns[index]));
     const length = filledLength(cells);
+    if (length !== filledLength(this.cells)) return false;
+    // Then this "header" is itself a record that happens to hold the names.
+    if (
+      this.cells.some(
+        (name, place) => isNumber(name ?? '') && !this.places.includes(place) && isNumber(cells[place] ?? ''),
+      )
+    )
+      return true;
     // A label and a number, as in `Year,2025`, make a title.
     const isTelling = numbers.length >= (length > 2 ? 1 : 2);
-    return length === filledLength(this.cells) && isTelling && numbers.every((place) => isNumber(cells[place] ?? ''));
+    return isTelling && numbers.every((place) => isNumber(cells[place] ?? ''));
   }
 }

@@ -9,12 +9,14 @@ import { COMMA } from './decimal-marks.js';
 import { BadRow, Decoder } from './decoder.js';
 import { Header } from './header.js';
 import type { Row, Rows, Waiting } from './rows.js';
-import { declaredSeparator, detectSeparators } from './separators.js';
-import { Splitter, WHITESPACE } from './split.js';
+import { declaredSeparator, delimitedSplits, detectSeparators } from './separators.js';
+import { filledLength, Splitter, WHITESPACE } from './split.js';
 
 /** The search for a header gives up after this many rows or characters. */
 const MOST_TITLE_ROWS = 100;
 const MOST_TITLE_LENGTH = 2 ** 20;
+/** How far it goes on after a row that names most of the fields, but may be a title. */
+const MOST_FURTHER_ROWS = 5;
 
 const BLANK = /^[\s,;|"]*$/;
 const NEEDLESS_QUOTES = /(?<!")"\w+"(?!")/;
@@ -94,7 +96,7 @@ export class Reader<T> implements Reading<T> {
         if (badRow !== undefined) throw badRow;
         if (this.#isBlank(splitter.split(row.text)) || this.#takeDeclaration(row.text)) continue;
         if (!this.#needsHeader) return this.#decode(splitter, separators);
-        this.#needsHeader = false;
+        this.#passHeader(row.text);
       } catch (error) {
         throw error instanceof BadRow ? this.#rows.error(0, error.message, error.column, error.cause) : error;
       } finally {
@@ -105,6 +107,15 @@ export class Reader<T> implements Reading<T> {
 
   #detect(text: string): string[] {
     return detectSeparators(text, this.#shape, this.#notation.marks.given === COMMA);
+  }
+
+  /** The header of a tuple or an array names no fields, but may show the separator. */
+  #passHeader(text: string): void {
+    const [only, ...others] = delimitedSplits(text);
+    const { length } = this.#shape;
+    if (only !== undefined && others.length === 0 && (length === undefined || length === filledLength(only.cells)))
+      this.#splitter ??= only;
+    this.#needsHeader = false;
   }
 
   #isBlank({ cells, separator }: Splitter): boolean {
@@ -143,11 +154,19 @@ export class Reader<T> implements Reading<T> {
     const tried = yield* this.#findHeader();
     if (tried.length === 0) return;
     const { header, text, start, end, fault } = tried.reduce((best, next) =>
-      next.header.score > best.header.score ? next : best,
+      next.header.rank > best.header.rank ? next : best,
     );
     const { problem } = header;
     if (fault !== undefined) throw (this.failure = this.#rows.quoteError(fault));
     if (problem !== undefined) throw (this.failure = this.#rows.error(start, problem));
+    if (
+      header.mayBeTitle &&
+      this.#splitter === undefined &&
+      this.#shape.columns.every(({ leaf }) => leaf.kind === 'string')
+    ) {
+      const doubt = `The header is ambiguous: ${describeValue(text)} may be one name or several. Set the separator option`;
+      throw (this.failure = this.#rows.error(start, doubt));
+    }
     const stray = tried.find((row) => row.start < start && header.isRecord(row.text));
     if (stray) throw (this.failure = this.#rows.error(stray.start, 'This record stands above the header'));
 
@@ -159,17 +178,26 @@ export class Reader<T> implements Reading<T> {
     this.#rows.window.drop(end);
   }
 
-  /** Tries rows until one names more than half of the fields. */
+  /** Tries rows until one names all of the fields beyond doubt, or one names most of them and has a record under it. */
   *#findHeader(): Waiting<Candidate[]> {
     const tried: Candidate[] = [];
-    for (let start = 0; tried.length <= MOST_TITLE_ROWS && start <= MOST_TITLE_LENGTH;) {
+    const { length } = this.#shape.columns;
+    let likely: Header | undefined;
+    for (let start = 0, most = MOST_TITLE_ROWS; tried.length <= most && start <= MOST_TITLE_LENGTH;) {
       const row = yield* this.#rows.peek(start, this.#splitter);
       if (row === null) break;
       if (!BLANK.test(row.text) && !this.#takeDeclaration(row.text)) {
         const header = Header.of(row.text, this.#shape, this.#splitter?.separator);
         const { fault } = new Splitter(header.separator).split(row.text);
         tried.push({ ...row, start, header, fault: fault && (row.fault ?? { ...fault, at: start }) });
-        if (header.score * 2 > this.#shape.columns.length) break;
+        if (header.score === length && !header.mayBeTitle) break;
+        if (
+          header.score === 0 &&
+          likely?.cells.length === new Splitter(likely?.separator ?? ',').split(row.text).cells.length
+        )
+          break;
+        if (header.score * 2 > length && likely === undefined)
+          [likely, most] = [header, tried.length + MOST_FURTHER_ROWS];
       }
       if (tried.length === 0) this.#rows.window.drop(row.end);
       else start = row.end;

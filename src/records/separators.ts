@@ -11,7 +11,7 @@ export const DELIMITERS = ['\t', ';', '|', ','];
 export const NO_SEPARATOR = '\n';
 
 const SEPARATOR = /^[^\p{L}\p{N}\p{Surrogate}\u{10000}-\u{10ffff}"\r\n]$/u;
-const QUOTED_CELL = /(?<=^|[\t;|, ])(?:"[^"]*")+/g;
+const QUOTED_CELL = /(?<=^|[\t;|, ])"[^"]*"/g;
 
 /** The `separator` option, checked. */
 export function checkSeparator(separator: string): string {
@@ -29,7 +29,7 @@ export function declaredSeparator(text: string): string | undefined {
 
 /** `text` cut at each of the `DELIMITERS` that it has outside quotes. */
 export function delimitedSplits(text: string): Splitter[] {
-  const bare = text.replace(QUOTED_CELL, '');
+  const bare = text.replaceAll('""', '').replace(QUOTED_CELL, '');
   return DELIMITERS.filter((delimiter) => bare.includes(delimiter)).map((each) => new Splitter(each).split(text));
 }
 

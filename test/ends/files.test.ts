@@ -85,6 +85,10 @@ describe('files', () => {
     await input.close();
   });
 
+  it('refuse an unknown option, rather than empty a file', () => {
+    expect(() => m.FileSink.make('log', { flags: 'a' })).to.throw(TypeError, /no option flags/);
+  });
+
   it('name the path and the cause', async () => {
     const path = tempPath('missing.txt');
     await failsWith('IO', m.FileSource.make(path).read(), /missing\.txt.*no such file/);
