@@ -1,11 +1,11 @@
 import { inspect, type InspectOptions } from 'node:util';
 import { checkFunction } from '../core/arguments.js';
 import { entryArray } from '../data/builders.js';
-import { define } from '../data/description.js';
 import type { Type } from '../data/type.js';
 import { strictly, type Compare } from './compare.js';
 import { show } from './show.js';
 import { Tree } from './tree.js';
+import { treeType } from './type.js';
 
 /** The methods of `Map`, in key order. It can be changed while it is iterated. */
 export class BTreeMap<K, V> implements Map<K, V> {
@@ -14,16 +14,16 @@ export class BTreeMap<K, V> implements Map<K, V> {
   /** The type that stores a map as an array of its entries. A map that is read is ordered by `compare`. */
   static type<K, V>(key: Type<K>, value: Type<V>, compare?: Compare<K>): Type<BTreeMap<K, V>> {
     strictly(compare);
-    return define({
-      kind: 'convert',
+    return treeType({
+      name: 'map',
+      of: BTreeMap,
       type: entryArray(key, value),
-      collection: { name: 'map', of: BTreeMap, complete: (map: BTreeMap<K, V>) => map.#tree.fill() },
-      decode(entries: [K, V][]) {
+      begin(entries: [K, V][]) {
         const map = new BTreeMap<K, V>([], compare);
         map.#tree.hold(entries);
         return map;
       },
-      encode: (map: BTreeMap<K, V>) => [...map],
+      complete: (map: BTreeMap<K, V>) => map.#tree.complete(),
     });
   }
 
@@ -35,7 +35,7 @@ export class BTreeMap<K, V> implements Map<K, V> {
 
   /** How many entries there are. */
   get size(): number {
-    return this.#tree.current.size;
+    return this.#tree.size;
   }
 
   /** `'BTreeMap'`. */

@@ -1,11 +1,11 @@
 import { inspect, type InspectOptions } from 'node:util';
 import { checkInstance } from '../core/arguments.js';
 import { array } from '../data/builders.js';
-import { define } from '../data/description.js';
 import type { Type } from '../data/type.js';
 import { strictly, type Compare } from './compare.js';
 import { show } from './show.js';
 import { Tree } from './tree.js';
+import { treeType } from './type.js';
 
 /** An ordered set: no two of its items compare as equal. It can be changed while it is iterated. */
 export class BTreeSet<T> implements Iterable<T> {
@@ -16,16 +16,16 @@ export class BTreeSet<T> implements Iterable<T> {
   /** The type that stores a set as an array of its items. A set that is read is ordered by `compare`. */
   static type<T>(item: Type<T>, compare?: Compare<T>): Type<BTreeSet<T>> {
     strictly(compare);
-    return define({
-      kind: 'convert',
+    return treeType({
+      name: 'set',
+      of: BTreeSet,
       type: array(item),
-      collection: { name: 'set', of: BTreeSet, complete: (set: BTreeSet<T>) => set.#tree.fill() },
-      decode(items: T[]) {
+      begin(items: T[]) {
         const set = new BTreeSet([], compare);
         set.#tree.hold(items.map((each) => [each, each]));
         return set;
       },
-      encode: (set: BTreeSet<T>) => [...set],
+      complete: (set: BTreeSet<T>) => set.#tree.complete(),
     });
   }
 
@@ -38,7 +38,7 @@ export class BTreeSet<T> implements Iterable<T> {
 
   /** How many items there are. */
   get size(): number {
-    return this.#tree.current.size;
+    return this.#tree.size;
   }
 
   /** How many levels of nodes lie above the leaves. */

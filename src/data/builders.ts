@@ -39,8 +39,12 @@ export function describePrefix(prefix: Type<number>): Description {
   throw new TypeError('prefix must be a type of whole numbers, such as t.uint16, or a t.convert that gives them');
 }
 
-function extentOf(size: Size = {}): Extent {
+const SIZE_KEYS = ['length', 'max', 'prefix'];
+
+function extentOf(size: Size = {}, keys = SIZE_KEYS): Extent {
   if (typeof size !== 'object' || size === null) throw wrongType('size', 'an object such as { length: 4 }', size);
+  const stray = Object.keys(size).find((key) => !keys.includes(key));
+  if (stray !== undefined) throw new TypeError(`This size takes ${keys.join(', ')}, but not ${describeValue(stray)}`);
   const { length, max, prefix } = size;
   if (length === undefined) {
     return {
@@ -54,7 +58,7 @@ function extentOf(size: Size = {}): Extent {
 }
 
 export function string(size?: Size & { terminator?: number }): Description {
-  const extent = extentOf(size);
+  const extent = extentOf(size, [...SIZE_KEYS, 'terminator']);
   const terminator = size?.terminator;
   if (terminator !== undefined) {
     checkInteger('terminator', terminator, 0, 0xff);

@@ -16,10 +16,13 @@ const retryIsAtEnd = (cursor: ByteCursor): unknown => cursor.readIsAtEnd();
 export class ByteCursor extends Cursor<Uint8Array> {
   declare data: Buffer;
   view = viewOf(this.stream.kind.empty);
+  /** Where a byte order mark was read, or -1. What starts there is never flat. */
+  markPosition = -1;
 
   override readQuickly(reader: Reader): unknown {
     const { flat } = reader;
     if (flat === undefined || !this.#admits(flat) || !this.#has(flat.size)) return this.#readWithCodec(reader);
+    if (this.markPosition >= 0 && this.markPosition === this.stream.position) return this.#readWithCodec(reader);
     return flat.get(this.view, (this.stream.offset += flat.size) - flat.size);
   }
 
@@ -31,7 +34,13 @@ export class ByteCursor extends Cursor<Uint8Array> {
     if (!this.#admits(flat)) return undefined;
     const { size, get } = flat;
     const { stream: window, data, view } = this;
-    while (window.data === data && window.offset + size <= window.end && link.isReady(signal)) {
+    const markOffset = Math.max(-1, this.markPosition - window.position + window.offset);
+    while (
+      window.data === data &&
+      window.offset !== markOffset &&
+      window.offset + size <= window.end &&
+      link.isReady(signal)
+    ) {
       const result = visit(get(view, (window.offset += size) - size) as never);
       if (result !== undefined && result !== DONE && isPromise(result)) return result;
     }

@@ -2,13 +2,16 @@
 import { Buffer } from 'node:buffer';
 import { types } from 'node:util';
 import { describeValue } from '../core/arguments.js';
-import type {
-  Description,
-  EnumDescription,
-  Extent,
-  NumberDescription,
-  StringDescription,
-  NumberArray,
+import {
+  resolve,
+  type ArrayDescription,
+  type Description,
+  type EnumDescription,
+  type Extent,
+  type NumberDescription,
+  type StringDescription,
+  type StructDescription,
+  type NumberArray,
 } from './description.js';
 import type { Pen } from './pen.js';
 
@@ -106,6 +109,24 @@ export function checkArray(pen: Pen, value: unknown, size: Extent): value is unk
 export function checkTypedArray(pen: Pen, value: unknown, name: string, size: Extent): value is NumberArray {
   const isRightKind = types.isTypedArray(value) && value[Symbol.toStringTag] === name;
   return !!(isRightKind ? checkSize(pen, size, value.length, 'items') : pen.refuse(value, `an instance of ${name}`));
+}
+
+function isRounded(given: Description): boolean {
+  const type = resolve(given);
+  return type.kind === 'optional' ? isRounded(type.type) : type.kind === 'float' && type.name === 'float32';
+}
+
+/** Keys that a write rounds to the same number could not be read back. `items` are those of a set, or a map's entries. */
+export function checkKeys(pen: Pen, items: unknown[], { item }: ArrayDescription, of: 'set' | 'map'): boolean {
+  if (!isRounded(of === 'set' ? item : (item as StructDescription).fields[0].type)) return true;
+  const keyOf = new Map<number, number>();
+  for (const key of of === 'set' ? items : (items as unknown[][]).map(([first]) => first)) {
+    if (typeof key !== 'number') continue;
+    const other = keyOf.get(Math.fround(key));
+    if (other !== undefined) return !!pen.fail(RangeError, `its keys ${other} and ${key} are the same as float32`);
+    keyOf.set(Math.fround(key), key);
+  }
+  return true;
 }
 
 function isShortAscii(text: string): boolean {

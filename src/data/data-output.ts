@@ -1,4 +1,4 @@
-import { onAbort } from '../core/abort.js';
+import { alsoStoppedBy, onAbort } from '../core/abort.js';
 import { signalOf, wrongType, type CallOptions } from '../core/arguments.js';
 import { quietly } from '../core/awaitable.js';
 import { WAIT, type Step } from '../core/call.js';
@@ -9,7 +9,7 @@ import { callWrite, WritingHandle } from '../core/writing.js';
 import type { Compile, Writer } from './codec.js';
 import { describe } from './description.js';
 import type { Pen } from './pen.js';
-import type { Type } from './type.js';
+import type { Accepted, Type } from './type.js';
 
 /** Writes typed values, in whatever format it was made for. Calls on it and on its sink can be mixed. */
 export class DataOutput extends WritingHandle {
@@ -29,7 +29,7 @@ export class DataOutput extends WritingHandle {
    * Writes the whole value or, if it does not fit its type, none of it: a `TypeError` or `RangeError` then says where
    * and why. Resolves when there is room for more; the value may then be changed.
    */
-  write<T>(type: Type<T>, value: NoInfer<T>, options?: CallOptions): Promise<void> {
+  write<T>(type: Type<T>, value: NoInfer<T | Accepted<T>>, options?: CallOptions): Promise<void> {
     const { link, pen } = this;
     return callWrite(
       link,
@@ -47,7 +47,7 @@ export class DataOutput extends WritingHandle {
    */
   writeAll<T>(
     type: Type<T>,
-    values: Iterable<NoInfer<T>> | AsyncIterable<NoInfer<T>>,
+    values: Iterable<NoInfer<T | Accepted<T>>> | AsyncIterable<NoInfer<T | Accepted<T>>>,
     options?: CallOptions,
   ): Promise<void> {
     return Symbol.asyncIterator in Object(values)
@@ -93,14 +93,18 @@ async function writeAsTheyCome<T>(
   options: CallOptions | undefined,
 ): Promise<void> {
   describe('type', type);
-  const signal = signalOf(options);
+  const outlet = output.link.stream;
   const writeEach = async (): Promise<void> => {
     for await (const value of values) await output.write(type, value, options);
   };
-  if (signal === undefined) return writeEach();
-  signal.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    const stopListening = onAbort(signal, () => reject(signal.reason));
-    writeEach().finally(stopListening).then(resolve, reject);
-  });
+  return alsoStoppedBy(
+    (listener) => outlet.watch(listener),
+    signalOf(options),
+    (signal) =>
+      new Promise((resolve, reject) => {
+        signal.throwIfAborted();
+        onAbort(signal, () => reject(signal.reason));
+        writeEach().then(resolve, reject);
+      }),
+  );
 }

@@ -112,8 +112,11 @@ export interface ConvertDescription {
     readonly name: 'set' | 'map';
     /** The class that a value must have. */
     readonly of: abstract new () => object;
-    /** Finishes what `decode` began, once the whole value has been read and so every object has its fields. */
-    complete?(this: void, value: unknown): void;
+    /** `decode` in two stages, for a reader whose items may lack their fields until the whole value has been read. */
+    readonly stages?: {
+      begin(this: void, stored: unknown): unknown;
+      complete(this: void, value: unknown): void;
+    };
   };
 }
 

@@ -40,7 +40,7 @@ export class EndianInput {
     const cursor = new ByteCursor(source.link.stream, options);
     const endian = checkChoice('endian', options?.endian ?? 'big', [...ENDIANS, 'marked']);
     const formats = formatsFor(options?.prefix);
-    const compile = endian === 'marked' ? readingMark(formats) : formats[orderOf(endian)].compile;
+    const compile = endian === 'marked' ? readingMark(formats, cursor) : formats[orderOf(endian)].compile;
     return new DataInput(source.link.wrap('Endian'), cursor, compile);
   }
 }

@@ -1,9 +1,10 @@
 // Makes a format of its own codecs and those that all formats share.
 import { messageOf } from '../core/errors.js';
-import { checkTypedArray } from './checks.js';
+import { checkKeys, checkTypedArray } from './checks.js';
 import { cached, type Codec, type Compile, type Format } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type {
+  ArrayDescription,
   ConvertDescription,
   Description,
   LazyDescription,
@@ -64,10 +65,10 @@ export function attempt<A>(cursor: Cursor, position: number, work: (argument: A)
 
 function convertCodec({ type, decode, encode, collection }: ConvertDescription, compile: Compile): Codec {
   const { read, write } = compile(type);
+  const stages = collection?.stages;
   const convert = (cursor: Cursor, stored: unknown, start: number): unknown => {
-    const value = attempt(cursor, start, decode, stored);
-    if (collection?.complete !== undefined && !cursor.isStopped)
-      completeLater(cursor, start, collection.complete, value);
+    const value = attempt(cursor, start, stages?.begin ?? decode, stored);
+    if (stages !== undefined && !cursor.isStopped) completeLater(cursor, start, stages.complete, value);
     return value;
   };
   return {
@@ -76,8 +77,10 @@ function convertCodec({ type, decode, encode, collection }: ConvertDescription, 
       return cursor.after(read(cursor), convert, start);
     },
     write(pen, value) {
-      if (collection === undefined || value instanceof collection.of) return write(pen, encode(value));
-      return pen.refuse(value, `a ${collection.of.name}`);
+      if (collection === undefined) return write(pen, encode(value));
+      if (!(value instanceof collection.of)) return pen.refuse(value, `a ${collection.of.name}`);
+      const items = encode(value) as unknown[];
+      return checkKeys(pen, items, type as ArrayDescription, collection.name) && write(pen, items);
     },
   };
 }

@@ -10,5 +10,5 @@ export { EndianInput, EndianOutput, type Endian } from './endian.js';
 export type { DataOutputOptions } from './pen.js';
 export { t } from './t.js';
 export { TextDataInput, TextDataOutput } from './text.js';
-export type { EnumType, Fields, Infer, Size, Type, Values } from './type.js';
+export type { Accepted, EnumType, Fields, Infer, Size, Type, Values } from './type.js';
 export { XdrInput, XdrOutput } from './xdr.js';

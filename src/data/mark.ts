@@ -2,6 +2,7 @@
 // so a first call that fails leaves it, too, alone.
 import { Buffer } from 'node:buffer';
 import { bytes } from './builders.js';
+import type { ByteCursor } from './byte-cursor.js';
 import { cached, type Compile, type Format, type Reader, type Writer } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type { Description } from './description.js';
@@ -25,24 +26,37 @@ function parseMark(cursor: Cursor, mark: unknown): Order | undefined {
   return order ?? cursor.fail('the mark names no byte order', start);
 }
 
-/** The codecs of one input that starts with a mark. */
-export function readingMark(formats: Record<Order, Format>): Compile<Reader> {
-  let known: Format | undefined;
-  const readFirst = (cursor: Cursor, order: unknown, type: Description): unknown => {
-    const format = formats[order as Order];
-    return cursor.after(format.compile(type).read(cursor), (_, value) => {
-      cursor.later(() => (known = format));
-      return value;
-    });
-  };
+/** The codecs of one input that starts with a mark. A read that starts there again, after a seek, reads it again. */
+export function readingMark(formats: Record<Order, Format>, input: ByteCursor): Compile<Reader> {
+  let known: Order | undefined;
+
+  function readMarked(cursor: Cursor, type: Description): unknown {
+    const start = cursor.position;
+    const readValue = (_: Cursor, order: unknown): unknown =>
+      cursor.after(formats[order as Order].compile(type).read(cursor), (_, value) => {
+        cursor.later(() => {
+          known = order as Order;
+          input.markPosition = start;
+        });
+        return value;
+      });
+    return cursor.after(cursor.after(formats.big.compile(MARK).read(cursor), parseMark), readValue);
+  }
+
   // A call that was made before the mark had been read may have its turn afterwards.
   const beforeMark = cached((type: Description): Reader => ({
-    read(cursor) {
-      if (known !== undefined) return known.compile(type).read(cursor);
-      return cursor.after(cursor.after(formats.big.compile(MARK).read(cursor), parseMark), readFirst, type);
-    },
+    read: (cursor) => (known === undefined ? readMarked(cursor, type) : afterMark[known](type).read(cursor)),
   }));
-  return (type) => (known === undefined ? beforeMark(type) : known.compile(type));
+  const readersOf = ({ compile }: Format): Compile<Reader> =>
+    cached((type) => {
+      const { read, flat } = compile(type);
+      return {
+        read: (cursor) => (cursor.position === input.markPosition ? readMarked(cursor, type) : read(cursor)),
+        flat,
+      };
+    });
+  const afterMark = { big: readersOf(formats.big), little: readersOf(formats.little) };
+  return (type) => (known === undefined ? beforeMark(type) : afterMark[known](type));
 }
 
 /** The codecs of one output that starts with a mark. */

@@ -84,7 +84,19 @@ function structReader(type: StructDescription, functions: Codec['read'][]): Code
   return generated ?? ((cursor) => (cursor.enter() ? readRest(cursor, []) : undefined));
 }
 
+/** Whether every object seems to have a field of this name, such as `constructor`. */
+function isInherited(name: string | number): boolean {
+  return name in Object.prototype;
+}
+
+/** A field whose name `isInherited`. What an object has merely by being one does not count. */
+function givenField(value: Holder, name: string | number): unknown {
+  const field = value[name];
+  return Object.hasOwn(value, name) || (name !== '__proto__' && typeof field !== 'function') ? field : undefined;
+}
+
 function structWriter({ kind, fields }: StructDescription, functions: Codec['write'][]): Codec['write'] {
+  const inherited = fields.map(({ name }) => isInherited(name));
   function open(pen: Pen, value: unknown): boolean | undefined {
     if (kind === 'struct')
       return typeof value === 'object' && value !== null ? pen.enter() : pen.refuse(value, 'an object');
@@ -94,7 +106,8 @@ function structWriter({ kind, fields }: StructDescription, functions: Codec['wri
   }
   function writeRest(pen: Pen, value: Holder, from: number): unknown {
     for (let index = from; index < fields.length; index++) {
-      functions[index](pen, value[fields[index].name]);
+      const { name } = fields[index];
+      functions[index](pen, inherited[index] ? givenField(value, name) : value[name]);
       if (pen.isStopped) return suspend(pen, value, index);
     }
     return pen.depth--;
@@ -104,10 +117,11 @@ function structWriter({ kind, fields }: StructDescription, functions: Codec['wri
   }
   const resumers = fields.map((_, index) => (pen: Pen, _: unknown, value: Holder) => writeRest(pen, value, index + 1));
 
-  const generated = generate<Codec['write']>(fields.length, { functions, open, suspend }, () => {
-    const steps = fields.map(
-      ({ name }, i) => `f${i}(pen, value[${literal(name)}]); if (pen.isStopped) return suspend(pen, value, ${i});`,
-    );
+  const generated = generate<Codec['write']>(fields.length, { functions, open, suspend, givenField }, () => {
+    const steps = fields.map(({ name }, i) => {
+      const field = inherited[i] ? `givenField(value, ${literal(name)})` : `value[${literal(name)}]`;
+      return `f${i}(pen, ${field}); if (pen.isStopped) return suspend(pen, value, ${i});`;
+    });
     return `${declareFunctions(fields.length)}
       return function writeStruct(pen, value) {
         if (!open(pen, value)) return;

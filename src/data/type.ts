@@ -9,6 +9,26 @@ export interface Type<T> {
 /** The TypeScript type of the values that `X` describes. */
 export type Infer<X> = X extends Type<infer T> ? T : never;
 
+/**
+ * What a write takes where a read gives `T`: also read-only arrays, typed arrays over any kind of buffer, and
+ * `undefined` or a missing field for `null`. Objects that have methods are taken only as they are.
+ */
+export type Accepted<T> = T extends null
+  ? null | undefined
+  : T extends readonly unknown[]
+    ? T extends (infer Item)[]
+      ? Item[] extends T
+        ? readonly Accepted<Item>[]
+        : { readonly [K in keyof T]: Accepted<T[K]> }
+      : T
+    : T extends { buffer: ArrayBuffer; [Symbol.toStringTag]: infer Name }
+      ? ArrayBufferView & { [Symbol.toStringTag]: Name }
+      : T extends object
+        ? [Extract<T[keyof T], (...args: never[]) => unknown>] extends [never]
+          ? { [K in keyof T as null extends T[K] ? never : K]: Accepted<T[K]> } & { [K in keyof T]?: Accepted<T[K]> }
+          : T
+        : T;
+
 /** The fields of a struct, in the order in which they are stored. */
 export type Fields = Record<string, Type<unknown>>;
 

@@ -19,6 +19,8 @@ export interface Entry {
   readonly version: number;
   readonly fingerprint: number;
   readonly base: Entry | undefined;
+  /** The check of the table that ends with it. */
+  readonly check: number;
   /** The plan that was last made for it. */
   plan: Plan | undefined;
 }

@@ -1,23 +1,25 @@
 // Fingerprints are stored, so what goes into one can never change. `docs/object-format.md` specifies it.
-import { createHash } from 'node:crypto';
 import { cached } from '../data/codec.js';
-import { resolve, type Description, type Extent, type Field } from '../data/description.js';
+import { resolve, type Description, type EnumDescription, type Extent } from '../data/description.js';
 import type { Holding, Version } from './class.js';
+import { digest } from './wire.js';
 
 /** A type that nests deeper than this is made anew by each call of a lazy function, and has no end. */
 const DEEPEST = 200;
 
-function signFields(fields: readonly Field[], enclosing: Description[]): unknown[] {
-  return fields.map(({ name, type }) => [name, sign(type, enclosing)]);
+/** The type that decides what is stored for `given`. */
+function storedAs(given: Description): Description {
+  const type = resolve(given);
+  return type.kind === 'convert' && type.collection === undefined ? storedAs(type.type) : type;
 }
 
-function sign(given: Description, enclosing: Description[]): unknown {
-  const type = resolve(given);
-  if (type.kind === 'convert' && type.collection === undefined) return sign(type.type, enclosing);
-  if (enclosing.includes(type)) return enclosing.indexOf(type);
-  if (enclosing.length > DEEPEST) throw new TypeError('A t.lazy function must return a type that was made outside it');
-  const within = [...enclosing, type];
-  const inner = (part: Description): unknown => sign(part, within);
+function membersOf({ numberOf }: EnumDescription): [name: string, number: number][] {
+  return [...numberOf].sort(([, a], [, b]) => a - b);
+}
+
+/** The signature of `type`, in which `signPart` gives those of its parts. */
+function sign(type: Description, signPart: (part: Description) => unknown): unknown {
+  const inner = (part: Description): unknown => signPart(storedAs(part));
   const extent = ({ length, max, prefix }: Extent): unknown[] => [length, max, prefix && inner(prefix)];
   switch (type.kind) {
     case 'integer':
@@ -32,14 +34,14 @@ function sign(given: Description, enclosing: Description[]): unknown {
     case 'typedArray':
       return [type.kind, extent(type.size), inner(type.item)];
     case 'enum':
-      return [type.kind, ...type.numberOf];
+      return [type.kind, ...membersOf(type)];
     case 'struct':
     case 'tuple':
-      return [type.kind, ...signFields(type.fields, within)];
+      return [type.kind, ...type.fields.map((field) => [field.name, inner(field.type)])];
     case 'optional':
       return [type.kind, inner(type.type)];
     case 'union':
-      return [type.kind, inner(type.tag), ...[...type.arms.values()].map(inner)];
+      return [type.kind, inner(type.tag), ...membersOf(type.tag).map(([name]) => inner(type.arms.get(name)!))];
     case 'convert':
       return [type.collection?.name, inner(type.type)];
     case 'extension': {
@@ -51,10 +53,41 @@ function sign(given: Description, enclosing: Description[]): unknown {
   }
 }
 
-/** 32 bits that depend on the names, order and types of a version's fields. */
-export const fingerprintOf = cached(({ fields }: Version): number =>
-  createHash('sha256')
-    .update(JSON.stringify(signFields(fields, [])))
-    .digest()
-    .readUInt32BE(),
-);
+/** Numbers `roots` and all their parts, so that types have the same number if they unfold to the same structure. */
+function shapesOf(roots: Description[]): Map<Description, number> {
+  let shapes = new Map<Description, number>();
+  const collect = (type: Description, depth: number): void => {
+    if (shapes.has(type)) return;
+    if (depth > DEEPEST) throw new TypeError('A t.lazy function must return a type that was made outside it');
+    shapes.set(type, 0);
+    sign(type, (part) => collect(part, depth + 1));
+  };
+  for (const root of roots) collect(root, 0);
+
+  // All start alike. Each round tells apart those that differ one level further down, until one finds no more.
+  for (let count = 1; ;) {
+    const numbers = new Map<string, number>();
+    const refined = new Map<Description, number>();
+    for (const type of shapes.keys()) {
+      const key = JSON.stringify(sign(type, (part) => shapes.get(part)));
+      if (!numbers.has(key)) numbers.set(key, numbers.size);
+      refined.set(type, numbers.get(key)!);
+    }
+    if (numbers.size <= count) return refined;
+    [shapes, count] = [refined, numbers.size];
+  }
+}
+
+/** 32 bits that depend on the names, order and types of a version's fields, and not on how the types were put together. */
+export const fingerprintOf = cached(({ fields }: Version): number => {
+  const types = fields.map(({ type }) => storedAs(type));
+  const shapes = shapesOf(types);
+  const places = new Map<number | undefined, number>();
+  const signOnce = (type: Description): unknown => {
+    const shape = shapes.get(type);
+    if (places.has(shape)) return places.get(shape);
+    places.set(shape, places.size);
+    return sign(type, signOnce);
+  };
+  return digest(fields.map(({ name }, index) => [name, signOnce(types[index])]));
+});

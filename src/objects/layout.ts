@@ -1,7 +1,8 @@
 // Which fields of an instance are stored, and how they get back into one.
 import { describeValue, wrongType } from '../core/arguments.js';
+import { ignore, isPromise } from '../core/awaitable.js';
 import { cached } from '../data/codec.js';
-import { resolve, type Field, type StructDescription } from '../data/description.js';
+import { resolve, type Description, type Field, type StructDescription } from '../data/description.js';
 import { generate, literal } from '../data/generate.js';
 import type { Class, Values, Version } from './class.js';
 
@@ -43,17 +44,48 @@ export const currentLayout = cached(({ lineage }: Class): Layout => {
   return { stored, fill: copier(stored) };
 });
 
+/** Whether a read of `given` can be expected to give `undefined`. */
+function admitsUndefined(given: Description): boolean {
+  const type = resolve(given);
+  if (type.kind !== 'convert') return type.kind === 'void';
+  return resolve(type.type).kind === 'optional' || admitsUndefined(type.type);
+}
+
+/** What upgrades gave for a field. `undefined` counts as left out, unless it is a value of the field's type. */
+function upgradedField(values: Values, { name, type }: Field): unknown {
+  if (Object.hasOwn(values, name) && (values[name] !== undefined || admitsUndefined(type))) return values[name];
+  if (resolve(type).kind === 'optional') return null;
+  throw new Error(`its upgrade gave no field ${describeValue(name)}`);
+}
+
+function runUpgrade(version: Version, old: Values): Values {
+  const values = version.upgrade!(old);
+  if (isPromise<unknown>(values)) {
+    values.then(undefined, ignore);
+    throw new TypeError(`The upgrade from version ${version.number} returned a promise, but must be synchronous`);
+  }
+  if (typeof values === 'object' && values !== null) return values;
+  throw wrongType(`The result of the upgrade from version ${version.number}`, 'an object', values);
+}
+
+/** The values of the bases, with those that a subclass gives in their place. */
+function overlay(inherited: Values, own: Values): Values {
+  const values = { ...inherited, ...own };
+  for (const name of Object.keys(inherited)) if (values[name] === undefined) values[name] = inherited[name];
+  return values;
+}
+
 /** Each class upgrades its own fields, and sees those of its bases, which are up to date by then. */
 function upgrade(levels: readonly Level[], stored: Values): Values {
   let upgraded: Values = {};
   for (const [owner, version] of levels) {
     let own = Object.fromEntries(version.fields.map(({ name }) => [name, stored[name]]));
     for (const step of owner.versions.slice(owner.versions.indexOf(version), -1)) {
-      own = step.upgrade!({ ...upgraded, ...own });
-      if (typeof own !== 'object' || own === null)
-        throw wrongType(`The upgrade from version ${step.number}`, 'an object', own);
+      const old = overlay(upgraded, own);
+      if (step !== version) for (const field of step.fields) assign(old, field.name, upgradedField(old, field));
+      own = runUpgrade(step, old);
     }
-    upgraded = { ...upgraded, ...own };
+    upgraded = overlay(upgraded, own);
   }
   return upgraded;
 }
@@ -64,11 +96,7 @@ function oldLayout(target: Class, levels: readonly Level[]): Layout {
     stored: structOf(levels),
     fill(instance, stored) {
       const values = upgrade(levels, stored);
-      for (const { name, type } of fields) {
-        if (Object.hasOwn(values, name)) assign(instance, name, values[name]);
-        else if (resolve(type).kind === 'optional') assign(instance, name, null);
-        else throw new Error(`its upgrade gave no field ${describeValue(name)}`);
-      }
+      for (const field of fields) assign(instance, field.name, upgradedField(values, field));
     },
   };
 }

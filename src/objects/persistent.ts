@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { checkFunction, checkInteger, wrongType } from '../core/arguments.js';
+import { checkFunction, checkInteger, describeValue, wrongType } from '../core/arguments.js';
 import { struct } from '../data/builders.js';
 import { cached } from '../data/codec.js';
 import { define, type ExtensionDescription } from '../data/description.js';
@@ -73,8 +73,42 @@ function versionsOf({ fields, version = 1, previous = {} }: ClassLayout<object>)
   return [...earlier, { number: version, fields: struct(fields as Fields).fields }];
 }
 
+/** Only their constructors can make working instances of these. */
+const BUILT_INS = [
+  Array,
+  Map,
+  Set,
+  WeakMap,
+  WeakSet,
+  Date,
+  RegExp,
+  Promise,
+  ArrayBuffer,
+  DataView,
+  Object.getPrototypeOf(Int8Array) as typeof Int8Array,
+];
+
+function isReadOnly(holder: object | null, name: string | number): boolean {
+  if (holder === null) return false;
+  const property = Object.getOwnPropertyDescriptor(holder, name);
+  if (property === undefined) return isReadOnly(Object.getPrototypeOf(holder) as object | null, name);
+  return property.set === undefined && property.writable !== true;
+}
+
+/** A field that cannot be assigned would be written, and then never be read. */
+function checkAssignable(prototype: object, versions: Version[], base: Class | undefined): void {
+  const current = [...(base?.lineage.map((owner) => owner.current) ?? []), ...versions.slice(-1)];
+  const field = current.flatMap(({ fields }) => fields).find(({ name }) => isReadOnly(prototype, name));
+  if (field !== undefined)
+    throw new TypeError(`The field ${describeValue(field.name)} is read-only. Give it a setter, or do not store it`);
+}
+
 function creatorOf(prototype: object, layout: ClassLayout<object>): () => object {
-  if (layout.create === undefined) return () => Object.create(prototype) as object;
+  if (layout.create === undefined) {
+    const builtIn = BUILT_INS.find((kind) => kind.prototype === prototype || prototype instanceof kind);
+    if (builtIn !== undefined) throw new TypeError(`A class that extends ${builtIn.name} needs the create option`);
+    return () => Object.create(prototype) as object;
+  }
   checkFunction('create', layout.create);
   return () => {
     const instance = layout.create?.();
@@ -94,7 +128,9 @@ export function persistent<T extends object>(
   if (typeof name !== 'string' || !name.isWellFormed()) throw wrongType('name', 'a well-formed string', name);
   checkInteger('The length of the name', Buffer.byteLength(name), 1, LONGEST_NAME);
   const base = layout.base === undefined ? undefined : classOf('base', layout.base);
-  const declared = new Class(name, kind.prototype, versionsOf(layout), creatorOf(kind.prototype, layout), base);
+  const versions = versionsOf(layout);
+  checkAssignable(kind.prototype, versions, base);
+  const declared = new Class(name, kind.prototype, versions, creatorOf(kind.prototype, layout), base);
   const type = define({ ...instanceType({ isReference: false, target: () => declared }), name });
   classes.set(type, declared);
   return type as Persistent<T>;

@@ -10,15 +10,15 @@ import * as wire from './wire.js';
 
 /** The classes that a stream has described. Those from the `kept`th on belong to a read that may yet fail. */
 interface Table {
-  readonly entries: Entry[];
+  entries: Entry[];
   kept: number;
-  /** Where the last value that was read with it ended. */
-  end: number;
 }
 
 /** What one read knows. */
 interface Scope {
-  readonly entries: Entry[];
+  entries: Entry[];
+  /** How many of `entries` the writer had at this point. After a seek back, later ones follow them. */
+  count: number;
   readonly instances: object[];
   /** The class that every one of `instances` was read as; null once there are two. It saves looking at an instance. */
   soleTarget: Class | null | undefined;
@@ -37,29 +37,67 @@ interface Making {
 const tables = new WeakMap<Stream, Table>();
 
 const NO_MARK = 'this is not the start of an object stream';
+const OTHER_TABLE =
+  'the value needs classes that were not the last to be described. ' +
+  'Two outputs wrote in turns, or a seek or another thread passed over a part of the stream';
+
+/** How many of its entries make the table that has `check`; undefined if no number of them does. */
+function countFor({ entries, kept }: Table, check: unknown): number | undefined {
+  for (let count = kept; count > 0; count--) if (entries[count - 1].check === check) return count;
+  return check === wire.CHECK.ofEmptyTable ? 0 : undefined;
+}
+
+/** Adds the next entry, unless it is there from an earlier reading. */
+function addEntry(scope: Scope, stored: wire.ClassEntry): void {
+  const [name, version, fingerprint, base] = stored;
+  const { entries } = scope;
+  const number = scope.count++;
+  const check = wire.nextCheck(number === 0 ? wire.CHECK.ofEmptyTable : entries[number - 1].check, stored);
+  if (number < entries.length) {
+    if (entries[number].check === check) return;
+    // A copy, since the table must stay as it is if this read fails.
+    scope.entries = entries.slice(0, number);
+  }
+  scope.entries.push({
+    name,
+    version,
+    fingerprint,
+    base: base === 0 ? undefined : entries[base - 1],
+    check,
+    plan: undefined,
+  });
+}
 
 /** Reads a whole value from `stream`. */
 export function valueReader(stream: Stream, type: Description, { compile }: Format): Codec['read'] {
   const { read } = compile(type);
-  const [readLead, readMark, readVersion] = [wire.LEAD, wire.MARK, wire.VERSION].map((part) => compile(part.type).read);
+  const [readLead, readMark, readVersion, readCheck] = [wire.LEAD, wire.MARK, wire.VERSION, wire.CHECK].map(
+    (part) => compile(part.type).read,
+  );
 
-  function readValue(cursor: Cursor, table: Table): unknown {
+  function readValue(cursor: Cursor, table: Table, count: number): unknown {
     const { entries } = table;
     if (entries.length > table.kept) entries.length = table.kept;
-    cursor.scope = { entries, instances: [], soleTarget: undefined } satisfies Scope;
+    cursor.scope = { entries, count, instances: [], soleTarget: undefined } satisfies Scope;
     return cursor.after(read(cursor), keep, table);
   }
   /** Last of all, since filling a tree can still fail. */
   function keep(cursor: Cursor, value: unknown, table: Table): unknown {
+    const { entries } = cursor.scope as Scope;
     cursor.later(() => {
-      table.kept = table.entries.length;
-      table.end = cursor.position;
+      table.entries = entries;
+      table.kept = entries.length;
       tables.set(stream, table);
     });
     return value;
   }
+  function afterCheck(cursor: Cursor, check: unknown, start: number): unknown {
+    const table = tables.get(stream)!;
+    const count = countFor(table, check);
+    return count === undefined ? cursor.fail(OTHER_TABLE, start) : readValue(cursor, table, count);
+  }
   function afterVersion(cursor: Cursor, version: unknown, start: number): unknown {
-    if (version === wire.VERSION.value) return readValue(cursor, { entries: [], kept: 0, end: 0 });
+    if (version === wire.VERSION.value) return readValue(cursor, tables.get(stream) ?? { entries: [], kept: 0 }, 0);
     return cursor.fail(`the object stream is of format version ${version}, which this release does not know`, start);
   }
   function afterMark(cursor: Cursor, mark: unknown, start: number): unknown {
@@ -69,11 +107,9 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   }
   function afterLead(cursor: Cursor, lead: unknown, start: number): unknown {
     if (lead === wire.LEAD.starts) return cursor.after(readMark(cursor), afterMark, start);
-    const table = tables.get(stream);
-    if (table === undefined) return cursor.fail(NO_MARK, start);
-    if (stream.isShared && start !== table.end) return cursor.fail('another thread may have taken its classes', start);
+    if (!tables.has(stream)) return cursor.fail(NO_MARK, start);
     return lead === wire.LEAD.goesOn
-      ? readValue(cursor, table)
+      ? cursor.after(readCheck(cursor), afterCheck, start)
       : cursor.fail('no value of the object stream starts here', start);
   }
   return (cursor) => {
@@ -126,13 +162,13 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
   const readEntry = format.compile(wire.classEntryType(format)).read;
 
   function afterEntry(cursor: Cursor, stored: unknown, start: number): unknown {
-    const { entries } = wire.scopeOf<Scope>(cursor, target);
-    const [name, version, fingerprint, base] = stored as wire.ClassEntry;
-    if (base > entries.length)
+    const scope = wire.scopeOf<Scope>(cursor, target);
+    const [name, , , base] = stored as wire.ClassEntry;
+    if (base > scope.count)
       return cursor.fail(`the base of class ${describeValue(name)} has not been described`, start);
-    if (entries.length === wire.MOST_CLASSES)
+    if (scope.count === wire.MOST_CLASSES)
       return cursor.fail(`the stream describes more than ${wire.MOST_CLASSES} classes`, start, 'LIMIT');
-    entries.push({ name, version, fingerprint, base: base === 0 ? undefined : entries[base - 1], plan: undefined });
+    addEntry(scope, stored as wire.ClassEntry);
     return cursor.recurse(read, undefined);
   }
 
@@ -167,7 +203,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
         : cursor.fail(`the reference leads to no instance of ${target}`, start);
     }
     if (isReference && scope.soleTarget !== target) scope.soleTarget = instances.length === 0 ? target : null;
-    const found = plan(entries[number]);
+    const found = plan(number < scope.count ? entries[number] : undefined);
     return typeof found === 'string'
       ? cursor.fail(found, start)
       : readInstance(cursor, found, isReference ? instances : undefined, start);

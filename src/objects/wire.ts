@@ -1,4 +1,5 @@
 // What an object stream stores besides the values themselves. `docs/object-format.md` specifies it.
+import { createHash } from 'node:crypto';
 import { string, tuple } from '../data/builders.js';
 import { cached, type Format } from '../data/codec.js';
 import type { Description } from '../data/description.js';
@@ -13,6 +14,9 @@ export const LEAD = { type: SCALARS.uint8, goesOn: 0, starts: 1 };
 export const MARK = { type: string({ length: 4 }), value: 'MROB' };
 export const VERSION = { type: SCALARS.uint8, value: 1 };
 
+/** This follows a lead that goes on, and tells which class table the writer had. */
+export const CHECK = { type: SCALARS.uint32, ofEmptyTable: 0 };
+
 export const LONGEST_NAME = 255;
 export const HIGHEST_VERSION = SCALARS.uint32.max;
 export const MOST_CLASSES = 65_536;
@@ -23,6 +27,16 @@ export type ClassEntry = [name: string, version: number, fingerprint: number, ba
 export const classEntryType = cached(({ index }: Format): Description =>
   tuple(string({ max: LONGEST_NAME, prefix: t.uint8 }), index, SCALARS.uint32, index),
 );
+
+/** 32 bits that depend on all of `value`. */
+export function digest(value: unknown): number {
+  return createHash('sha256').update(JSON.stringify(value)).digest().readUInt32BE();
+}
+
+/** The check of a table once `entry` has been added to it. */
+export function nextCheck(check: number, entry: ClassEntry): number {
+  return digest([check, ...entry]);
+}
 
 /** The tag that a class entry follows, and then another tag. Any other tag is `TAG_KINDS * number + kind`. */
 export const DESCRIBES = 0;

@@ -19,11 +19,14 @@ interface Table {
   readonly owner: object;
   readonly classes: Map<Class, Known>;
   kept: number;
+  /** The check of the classes that are kept. */
+  check: number;
 }
 
 /** What one write knows. */
 interface Scope {
   readonly classes: Map<Class, Known>;
+  check: number;
   instances: Map<unknown, number> | undefined;
 }
 
@@ -34,17 +37,23 @@ const tables = new WeakMap<Stream, Table>();
 export function valueWriter(stream: Stream, owner: object, type: Description, { compile }: Format): Codec['write'] {
   const { write } = compile(type);
   const writeLead = compile(wire.LEAD.type).write;
+  const writeCheck = compile(wire.CHECK.type).write;
   return (pen, value) => {
     const last = tables.get(stream);
     const table =
-      last?.owner === owner && !stream.isShared ? last : { owner, classes: new Map<Class, Known>(), kept: 0 };
+      last?.owner === owner && !stream.isShared
+        ? last
+        : { owner, classes: new Map<Class, Known>(), kept: 0, check: wire.CHECK.ofEmptyTable };
     const { classes } = table;
     if (classes.size > table.kept) classes.forEach(({ number }, key) => number >= table.kept && classes.delete(key));
     writeLead(pen, table === last ? wire.LEAD.goesOn : wire.LEAD.starts);
-    if (table !== last) for (const part of [wire.MARK, wire.VERSION]) compile(part.type).write(pen, part.value);
-    pen.scope = { classes, instances: undefined } satisfies Scope;
+    if (table === last) writeCheck(pen, table.check);
+    else for (const part of [wire.MARK, wire.VERSION]) compile(part.type).write(pen, part.value);
+    const scope: Scope = { classes, check: table.check, instances: undefined };
+    pen.scope = scope;
     pen.later(() => {
       table.kept = classes.size;
+      table.check = scope.check;
       if (table !== last) tables.set(stream, table);
     });
     return write(pen, value);
@@ -70,19 +79,22 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
   const writeTag = compile(format.index).write;
   const writeEntry = compile(wire.classEntryType(format)).write;
 
-  function describe(pen: Pen, classes: Scope['classes'], described: Class): Known {
+  function describe(pen: Pen, scope: Scope, described: Class): Known {
+    const { classes } = scope;
     const { name, current, base } = described;
-    const baseNumber = base === undefined ? -1 : (classes.get(base) ?? describe(pen, classes, base)).number;
+    const baseNumber = base === undefined ? -1 : (classes.get(base) ?? describe(pen, scope, base)).number;
     const known = { number: classes.size, writeFields: compile(currentLayout(described).stored).write };
     if (pen.isStopped) return known;
     writeTag(pen, wire.DESCRIBES);
-    writeEntry(pen, [name, current.number, fingerprintOf(current), baseNumber + 1] satisfies wire.ClassEntry);
+    const entry: wire.ClassEntry = [name, current.number, fingerprintOf(current), baseNumber + 1];
+    writeEntry(pen, entry);
+    scope.check = wire.nextCheck(scope.check, entry);
     classes.set(described, known);
     return known;
   }
 
-  function writeInstance(pen: Pen, { classes }: Scope, value: object, actual: Class): unknown {
-    const known = classes.get(actual) ?? describe(pen, classes, actual);
+  function writeInstance(pen: Pen, scope: Scope, value: object, actual: Class): unknown {
+    const known = scope.classes.get(actual) ?? describe(pen, scope, actual);
     if (pen.isStopped) return undefined;
     writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
     const { depth } = pen;

@@ -4,6 +4,7 @@ import { deepStrictEqual } from 'node:assert';
 import { inspect } from 'node:util';
 import { BTreeMap, BTreeSet } from 'millrace/btree';
 import { t } from 'millrace/data';
+import { RecordInput } from 'millrace/records';
 import { FORMATS, sourceOf, TEXT } from '../data/formats.js';
 import { failsWith, fuzzRuns, rejection, runModule } from '../support/helpers.js';
 import { seeded } from '../support/streams.js';
@@ -90,6 +91,17 @@ describe('BTreeSet', () => {
     expect(() => BTreeSet.type(t.int8, 'id')).to.throw(TypeError, /compare must be a function/);
   });
 
+  it('holds and removes NaN under a comparison that orders it', () => {
+    const set = new BTreeSet([NaN, ...range(100)], (a, b) => String(a).localeCompare(String(b)));
+    expect([set.has(NaN), [...set].at(-1), set.remove(NaN), set.has(NaN), set.size]).to.eql([
+      true,
+      NaN,
+      NaN,
+      false,
+      100,
+    ]);
+  });
+
   it('is shown with its items', () => {
     expect(inspect({ set: new BTreeSet([2, 1]) })).to.equal('{ set: BTreeSet(2) { 1, 2 } }');
     expect(inspect(new BTreeMap([['a', 1]]))).to.equal("BTreeMap(1) { 'a' => 1 }");
@@ -163,6 +175,12 @@ describe('trees as types', () => {
       await failsWith('FORMAT', TEXT.input(source).read(BTreeSet.type(t.float64)), /distinct|no natural order/);
       expect(source.position).to.equal(0);
     }
+  });
+
+  it('are sorted and checked in a record too', async () => {
+    const input = RecordInput.make(sourceOf('2,1\n3,3\n'), BTreeSet.type(t.int8), { separator: ',' });
+    expect([...(await input.read())]).to.eql([1, 2]);
+    await failsWith('FORMAT', input.read(), /distinct/);
   });
 
   it('refuse another kind of collection', async () => {

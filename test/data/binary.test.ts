@@ -131,6 +131,20 @@ describe('the byte order mark of endian streams', () => {
     }
   });
 
+  it('is read again after a seek back to it, also inside a loop', async () => {
+    for (const type of [t.uint16, t.uvarint]) {
+      const source = sourceOf(Buffer.concat([hex('ff'), await MARKED.encode(type, 1, 2, 3)]));
+      const input = MARKED.input(source);
+      for (let round = 0; round < 3; round++) {
+        await source.seek(1);
+        expect([await input.read(type), await input.read(type)]).to.eql([1, 2]);
+      }
+      const seen = [];
+      await input.forEach(type, (value) => void (seen.push(value) <= 2 && source.seek(1)));
+      expect(seen).to.eql([3, 1, 1, 2, 3]);
+    }
+  });
+
   it('is needed by a marked reader, unless the stream is empty', async () => {
     await failsWith('FORMAT', MARKED.decode(t.int8, hex('00000000 01 42 00')), /no byte order mark/);
     await failsWith('FORMAT', MARKED.decode(t.int8, hex('4d52454e 02 42 00')), /version 2/);

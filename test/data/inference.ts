@@ -1,6 +1,6 @@
 // Compiled, never run: each line under a directive must be an error, and no other line may be.
 import { BTreeMap, BTreeSet } from 'millrace/btree';
-import { t, type DataInput, type DataOutput, type Infer } from 'millrace/data';
+import { t, type DataInput, type DataOutput, type Infer, type Type } from 'millrace/data';
 import { persistent, ref } from 'millrace/objects';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -28,6 +28,37 @@ output.write(t.int64, 1);
 output.write(Gate, 'ajar');
 // @ts-expect-error: an arm is missing
 t.union(Gate, { shut: t.void });
+
+declare const levels: Float64Array;
+declare const list: readonly number[];
+output.write(t.typedArray(Float64Array), levels);
+output.write(t.array(t.int8), list);
+output.write(t.optional(t.int8), undefined);
+output.write(t.tuple(t.int8, t.array(t.int8)), [1, [2]] as const);
+output.writeAll(Weir, [{ at: [1, 2n], levels, gates: new Map() }]);
+export const save = <T>(type: Type<T>, value: T) => output.write(type, value);
+interface Folder {
+  name: string | null;
+  children: Folder[];
+}
+declare const Folder: Type<Folder>;
+output.write(Folder, { children: [{ name: undefined, children: [] }] });
+// @ts-expect-error: a field that is not optional is missing
+output.write(Folder, { children: [{ name: '' }] });
+// @ts-expect-error: another class of typed array
+output.write(t.typedArray(Float32Array), levels);
+// @ts-expect-error: an item is missing
+output.write(t.tuple(t.int8, t.int8), [1]);
+// @ts-expect-error: not optional
+output.write(t.date, undefined);
+
+class Note {
+  text?: string | null;
+  title?: string;
+}
+persistent(Note, { name: 'Note', fields: { text: t.optional(t.string()) } });
+// @ts-expect-error: a read would put null in it
+persistent(Note, { name: 'Note', fields: { title: t.optional(t.string()) } });
 
 class Mill {
   name = '';

@@ -178,3 +178,39 @@ describe('DataOutput', () => {
     expect(existsSync(file)).to.be.false;
   });
 });
+
+describe('the edges of writing', () => {
+  it('writeAll stops waiting for an idle iterable when the output is aborted', async () => {
+    const { output } = ENDIAN.collector();
+    const idle = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
+    const writing = failsWith('CLOSED', output.writeAll(t.int8, idle), /aborted/);
+    await output.abort();
+    await writing;
+  });
+
+  it('keys that round to the same float32 are refused', async () => {
+    const keys = [2 ** 24, 2 ** 24 + 1];
+    for (const [type, value] of [
+      [t.set(t.float32), new Set(keys)],
+      [t.map(t.optional(t.float32), t.int8), new Map(keys.map((key) => [key, 0]))],
+    ]) {
+      expect(await rejection(ENDIAN.encode(type, value)))
+        .to.be.instanceOf(RangeError)
+        .with.property('message')
+        .that.matches(/same as float32/);
+    }
+  });
+
+  it('an optional field can be left out whatever its name', async () => {
+    for (const name of ['constructor', 'valueOf', '__proto__']) {
+      const type = t.struct({ [name]: t.optional(t.int8) });
+      deepStrictEqual(await ENDIAN.encode(type, {}, new (class {})(), { [name]: 7 }), hex('00 00 0107'));
+    }
+  });
+
+  it('a size with an unknown key is refused', () => {
+    expect(() => t.bytes({ len: 2 })).to.throw(TypeError, /"len"/);
+    expect(() => t.string({ maximum: 2 })).to.throw(TypeError, /"maximum"/);
+    expect(() => t.array(t.int8, { terminator: 0 })).to.throw(TypeError, /"terminator"/);
+  });
+});

@@ -37,7 +37,7 @@ describe('object streams', () => {
   it('store the mark and each class once, and no field name', async () => {
     const text = await TEXT_OBJECTS.encode(t.array(ShapeRef), [ring, ring], [disc(1)]);
     expect(text.replace(/\d{6,}/g, '#')).to.equal(
-      '1 MROB 1 {0 Shape 1 # 0 0 Disc 1 # 1 0 Ring 1 # 2 8 7 {} 0 Point 1 # 0 10 7 -1 seven,3}\n0 {5 1 {} 10 1 -1}\n',
+      '1 MROB 1 {0 Shape 1 # 0 0 Disc 1 # 1 0 Ring 1 # 2 8 7 {} 0 Point 1 # 0 10 7 -1 seven,3}\n0 # {5 1 {} 10 1 -1}\n',
     );
   });
 
@@ -200,6 +200,18 @@ describe('object streams', () => {
     ]) {
       expect(() => persistent(kind, { name: 'New', fields: {}, ...layout })).to.throw(error, message);
     }
+    for (const builtIn of [Array, Map, Set, Date, Uint8Array]) {
+      const kind = class extends builtIn {};
+      expect(() => persistent(kind, { name: 'New', fields: {} })).to.throw(TypeError, /needs the create option/);
+      expect(persistent(kind, { name: 'New', fields: {}, create: () => new kind() }).name).to.equal('New');
+    }
+    class Fixed extends Point {
+      get x() {
+        return 1;
+      }
+    }
+    for (const layout of [{ fields: { x: t.int8 } }, { base: PointType, fields: {} }])
+      expect(() => persistent(Fixed, { name: 'Fixed', ...layout })).to.throw(TypeError, /"x" is read-only/);
     expect(() => ref(t.int8)).to.throw(TypeError, /persistent\(\)/);
   });
 });

@@ -89,9 +89,68 @@ describe('versions of a class', () => {
       [{ ...V3, previous: { 2: V2 } }, /class "Mill".*version 1.*previous/],
       [second(() => undefined), /class "Mill".*upgrade from version 1/],
       [second(() => ({})), /class "Mill".*no field "name"/],
+      [second((old) => ({ name: old.misspelt })), /class "Mill".*no field "name"/],
+      [{ ...V3, previous: { 1: { ...V1, upgrade: () => ({}) }, 2: V2 } }, /class "Mill".*no field "name"/],
+      [second(async () => ({ name: '' })), /class "Mill".*promise/],
+      [second(() => Promise.reject(new Error('late'))), /class "Mill".*promise/],
       [second((old) => old.missing.name), /class "Mill".*undefined/],
     ]) {
       await failsWith('FORMAT', BINARY_OBJECTS.decode(mill(layout), await storeV1()), message);
+    }
+  });
+
+  it('take undefined from an upgrade as null if optional, and as itself if void', async () => {
+    const fields = { note: t.optional(t.string()), nothing: t.void };
+    const upgrade = () => ({ note: undefined, nothing: undefined });
+    const type = mill({ version: 2, fields, previous: { 1: { ...V1, upgrade } } });
+    deepStrictEqual(await BINARY_OBJECTS.decode(type, await storeV1()), make(Mill, { note: null, nothing: undefined }));
+  });
+
+  it('sort a tree and its clones again if an upgrade used it inside a cycle', async () => {
+    class Miller {
+      id = 0;
+    }
+    const declare = (layoutFor) => {
+      const fields = { id: t.int8, mill: ref(() => MillType) };
+      const MillerRef = ref(persistent(Miller, { name: 'Miller', fields, create: () => new Miller() }));
+      const MillType = mill(layoutFor(BTreeSet.type(MillerRef, byId)));
+      return MillerRef;
+    };
+    const upgrade = ({ crew }) => {
+      const founders = crew.clone();
+      crew.remove({ id: 2 });
+      return { crew, founders };
+    };
+    const old = declare((crew) => ({ fields: { crew } }));
+    const current = declare((crew) => ({
+      version: 2,
+      fields: { crew, founders: crew },
+      previous: { 1: { fields: { crew }, upgrade } },
+    }));
+    const place = new Mill();
+    const millers = [1, 2, 3, 4].map((id) => make(Miller, { id, mill: place }));
+    place.crew = new BTreeSet(millers, byId);
+    const copy = await BINARY_OBJECTS.decode(current, await BINARY_OBJECTS.encode(old, millers[3]));
+    expect([...copy.mill.crew].map(({ id }) => id)).to.eql([1, 3, 4]);
+    expect([...copy.mill.founders].map(({ id }) => id)).to.eql([1, 2, 3, 4]);
+  });
+
+  it('do not depend on how the same type was put together', async () => {
+    const Folder = t.struct({ children: t.array(t.lazy(() => Folder)) });
+    const Hoisted = t.array(t.lazy(() => t.struct({ children: Hoisted })));
+    const Unrolled = t.array(t.struct({ children: t.array(t.struct({ children: t.lazy(() => Unrolled) })) }));
+    const choice = (values) => t.union(t.enum(values), { a: t.int8, b: t.bool });
+    const word = t.string();
+    for (const types of [
+      [t.array(Folder), Hoisted, Unrolled],
+      [t.enum({ a: 0, b: 1 }), t.enum({ b: 1, a: 0 })],
+      [choice({ a: 0, b: 1 }), choice({ b: 1, a: 0 })],
+      [t.tuple(word, word), t.tuple(t.string(), t.string())],
+    ]) {
+      const [first, ...rest] = await Promise.all(
+        types.map((type) => BINARY_OBJECTS.encode(mill({ fields: { part: t.optional(type) } }), new Mill())),
+      );
+      for (const stored of rest) deepStrictEqual(stored, first);
     }
   });
 
@@ -108,6 +167,7 @@ describe('versions of a class', () => {
         { a: 1, b: 2 },
         { a: 2, b: 1 },
       ].map((values) => () => t.enum(values)),
+      () => chain(chain(t.int8)),
       ...[t.int8, t.bool].map((a) => () => t.union(t.enum({ a: 1 }), { a })),
       ...['ab', 'ba', 'ac'].map(
         ([x, y]) =>
