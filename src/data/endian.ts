@@ -60,6 +60,10 @@ export class EndianOutput {
     if (typeof mark !== 'boolean') throw wrongType('mark', 'true or false', mark);
     const order = orderOf(checkChoice('endian', endian, ENDIANS));
     const format = formatsFor(prefix)[order];
-    return new DataOutput(sink.link.wrap('Endian'), pen, mark ? writingMark(format, order) : format.compile);
+    return new DataOutput(
+      sink.link.wrap('Endian'),
+      pen,
+      mark ? writingMark(format, order, sink.link.stream) : format.compile,
+    );
   }
 }

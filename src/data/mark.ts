@@ -1,11 +1,13 @@
 // The header that records the byte order of an endian stream. It is read and written as a part of the first value,
 // so a first call that fails leaves it, too, alone.
 import { Buffer } from 'node:buffer';
+import type { Outlet } from '../core/outlet.js';
 import { bytes } from './builders.js';
 import type { ByteCursor } from './byte-cursor.js';
 import { cached, type Compile, type Format, type Reader, type Writer } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type { Description } from './description.js';
+import type { Pen } from './pen.js';
 
 export type Order = 'big' | 'little';
 
@@ -59,23 +61,21 @@ export function readingMark(formats: Record<Order, Format>, input: ByteCursor): 
   return (type) => (known === undefined ? beforeMark(type) : afterMark[known](type));
 }
 
-/** The codecs of one output that starts with a mark. */
-export function writingMark({ compile }: Format, order: Order): Compile<Writer> {
-  let isMarked = false;
+/** The codecs of one output that starts with a mark. A write that starts there again, after a seek, writes it again. */
+export function writingMark({ compile }: Format, order: Order, outlet: Outlet<Uint8Array>): Compile<Writer> {
+  let markPosition: number | undefined;
   return cached((type: Description) => {
     const { write } = compile(type);
     return {
       write(pen, value) {
-        if (!isMarked) {
-          compile(MARK).write(pen, Buffer.from(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
-          pen.later(markAsWritten);
-        }
+        if (markPosition === undefined || markPosition === outlet.position) writeMark(pen, outlet.position);
         return write(pen, value);
       },
     };
   });
 
-  function markAsWritten(): void {
-    isMarked = true;
+  function writeMark(pen: Pen, position: number): void {
+    compile(MARK).write(pen, Buffer.from(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
+    pen.later(() => (markPosition = position));
   }
 }

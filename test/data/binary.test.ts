@@ -1,8 +1,10 @@
 import { expect } from 'chai';
 import { deepStrictEqual } from 'node:assert';
+import { readFileSync } from 'node:fs';
 import { endianness } from 'node:os';
+import { FileSink } from 'millrace';
 import { t } from 'millrace/data';
-import { failsWith, rejection } from '../support/helpers.js';
+import { failsWith, rejection, tempPath } from '../support/helpers.js';
 import { CHUNKINGS } from '../support/streams.js';
 import { ENDIAN, hex, LITTLE, MARKED, sourceOf, XDR } from './formats.js';
 
@@ -143,6 +145,17 @@ describe('the byte order mark of endian streams', () => {
       await input.forEach(type, (value) => void (seen.push(value) <= 2 && source.seek(1)));
       expect(seen).to.eql([3, 1, 1, 2, 3]);
     }
+  });
+
+  it('is written again, not written over, after a seek back to it', async () => {
+    const file = tempPath();
+    const sink = FileSink.make(file);
+    const output = MARKED.output(sink);
+    await output.writeAll(t.uint16, [0, 2]);
+    await sink.seek(0);
+    await output.write(t.uint16, 1);
+    await output.close();
+    deepStrictEqual(readFileSync(file), await MARKED.encode(t.uint16, 1, 2));
   });
 
   it('is needed by a marked reader, unless the stream is empty', async () => {
