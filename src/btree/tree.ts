@@ -2,7 +2,8 @@ import sortedBtree from 'sorted-btree';
 import { checkDistinct } from '../data/builders.js';
 import { strictly, type Compare } from './compare.js';
 
-const BTree = sortedBtree.default;
+// For this CommonJS module, Node's default import is all of `module.exports`; Bun's, and some bundlers', is the class.
+const BTree = sortedBtree.default ?? sortedBtree;
 type BTree<K, V> = InstanceType<typeof BTree<K, V>>;
 
 /** Stands in the tree for the key NaN, which `sorted-btree` cannot delete, as it is not identical to itself. */

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import * as m from 'millrace';
 import { SharedInput, SharedOutput } from 'millrace/threads';
+import { rejection } from '../support/helpers.js';
 import { recordingBytes } from '../support/streams.js';
 
 const BOUND = 3e6;
@@ -48,8 +49,9 @@ const ROUTES = {
       m.TransformOutput.make(stalled(), new PassThrough()),
     ),
   Pipe: (chunks) => input(chunks).pipeTo(m.Pipe.make().output),
-  'both shared streams': (chunks) =>
-    SharedInput.make(input(chunks)).pipeTo(SharedOutput.make(stalled(), { capacity: 1e5 })),
+  // A call that waits on a shared stream keeps the process alive, so this one has to be ended.
+  'both shared streams': (chunks, signal) =>
+    rejection(SharedInput.make(input(chunks)).pipeTo(SharedOutput.make(stalled(), { capacity: 1e5 }), { signal })),
 };
 
 describe('a stalled consumer', () => {
@@ -59,8 +61,10 @@ describe('a stalled consumer', () => {
       function* endless() {
         for (; made <= BOUND; made += 10_000) yield Buffer.alloc(10_000);
       }
-      void connect(endless());
+      const controller = new AbortController();
+      void connect(endless(), controller.signal);
       await sleep(50);
+      controller.abort();
       expect(made).to.be.within(1, BOUND - 1);
     });
   }

@@ -197,6 +197,43 @@ describe('reading', () => {
     expect(await input.readAll()).to.equal(' x');
   });
 
+  it('reads single elements that are at hand', async () => {
+    const [chars, data] = [m.StringSource.make('ab😀'), m.MemorySource.make(Uint8Array.of(1, 2))];
+    const results = [];
+    for (let count = 0; count < 4; count++) results.push(await chars.readChar(), await data.readByte());
+    expect(results).to.deep.equal(['a', 1, 'b', 2, '😀', null, null, null]);
+  });
+
+  it('finds a delimiter that overlaps its own near misses', async () => {
+    for (const chunking of CHUNKINGS)
+      expect(await chopped('abababcab!', chunking).readUntil('ababcab')).to.equal('abababcab');
+  });
+
+  it('loses no line when a timeout falls between CR and LF', async () => {
+    const source = scriptedChars(['a\r']);
+    const input = m.TimedInput.make(source, 1);
+    await failsWith('TIMEOUT', input.readLine());
+    source.script.send('\nb', null);
+    expect(await collect(input.lines())).to.deep.equal(['a', 'b']);
+  });
+
+  it('ends an iterable that is closed early, even one that is stuck', async () => {
+    const events = [];
+    async function* chunks(then) {
+      try {
+        yield 'a';
+        await then;
+      } finally {
+        events.push('ended');
+      }
+    }
+    const [idle, stuck] = [chunks(), chunks(new Promise(() => {}))].map(m.IterableSource.make);
+    await idle.read();
+    await rejection(stuck.readExactly(2, { signal: AbortSignal.timeout(1) }));
+    await Promise.all([idle.close(), stuck.close()]);
+    expect(events).to.deep.equal(['ended']);
+  });
+
   it('answers accept at the first difference, and shows it in expect', async () => {
     const input = scriptedChars(['GEX']);
     expect(await input.accept('GET /index')).to.equal(false);

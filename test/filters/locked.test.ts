@@ -141,6 +141,22 @@ describe('locks', () => {
     expect([mutex.isLocked(), output.text()]).to.deep.equal([false, 'x']);
   });
 
+  it('wait for each mutex when they are stacked', async () => {
+    const [inner, outer] = [new Mutex(), new Mutex()];
+    const input = locked('a\nb\n', { mutex: inner })
+      .through(m.LockedInput.make)
+      .through(m.LockedInput.make, { mutex: outer });
+    const releases = [await outer.acquire(), await inner.acquire()];
+    const reads = Promise.all([input.readLine(), input.withLock((turn) => turn.readLine())]);
+    for (const release of releases) {
+      expect(await isPending(reads)).to.equal(true);
+      release();
+    }
+    expect(await reads).to.deep.equal(['a', 'b']);
+    await nextTurn();
+    expect([inner.isLocked(), outer.isLocked()]).to.deep.equal([false, false]);
+  });
+
   it('keep the extras of the handle beneath', async () => {
     const input = m.LockedInput.make(m.MemorySource.make(Buffer.from('abc')));
     expect(await input.withLock((turn) => turn.seek(2).then(() => turn.readByte()))).to.equal(99);

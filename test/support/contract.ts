@@ -31,6 +31,7 @@ export function inputContract(name, make, { given = BYTES, expected = BYTES } = 
         await overlappingCallsAreInOrder(await open(), expected);
         await failedReadsConsumeNothing(await open(), expected);
         await closeIsCertain(await open(), expected);
+        await availableIsNoMoreThanThereIs(await open(), expected);
       });
     }
   });
@@ -64,6 +65,15 @@ async function failedReadsConsumeNothing(input, expected) {
     false,
   ]);
   expect(await input.readAll()).to.deep.equal(expected);
+}
+
+async function availableIsNoMoreThanThereIs(input, expected) {
+  await input.readExactly(2);
+  expect(input.available()).to.be.within(0, expected.length - 2);
+  await input.peek(3);
+  expect(input.available()).to.be.within(3, expected.length - 2);
+  await input.close();
+  expect(input.available()).to.equal(0);
 }
 
 async function closeIsCertain(input, expected) {

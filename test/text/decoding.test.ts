@@ -88,6 +88,16 @@ describe('decoding', () => {
     ]);
   });
 
+  it("lets the label 'utf-16' obey a mark", async () => {
+    for (const digits of ['feff 0041', 'fffe 4100', '4100'])
+      expect((await decode(hex(digits), { encoding: 'UTF-16' })).text).to.equal('A');
+  });
+
+  it('gives one error for an encoding that the standard refuses to read', async () => {
+    expect(await decode(latin1('abc'), { encoding: 'iso-2022-kr' })).to.include({ text: '', at: 0 });
+    expect((await decode(latin1('abc'), { encoding: 'iso-2022-kr', errors: 'replace' })).text).to.equal('\ufffd');
+  });
+
   it('never guesses a code page, and says where and what to do', async () => {
     const outcome = await decode(latin1('one\r\ntwo\rcaf\xe9\n'));
     expect(outcome).to.include({ text: 'one\r\ntwo\rcaf', at: 12 });
