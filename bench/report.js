@@ -56,12 +56,14 @@ export function printResult(result) {
 const table = (head, rows) =>
   [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
-/** The median time that a process takes to import the main entry point, in milliseconds. */
+/** The least time that a process takes to import the main entry point, in milliseconds. */
 function importTime() {
   const script = `const start = performance.now(); await import('millrace'); console.log(performance.now() - start)`;
   const once = () =>
-    Number(execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: `${PAGE}/../..` }));
-  return Array.from({ length: 21 }, once).sort((a, b) => a - b)[10];
+    Number(
+      execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: new URL('..', import.meta.url) }),
+    );
+  return Math.min(...Array.from({ length: 21 }, once));
 }
 
 /** Replaces the section of the oldest Node that is supported, with the chart, or else that of the newest. */
@@ -71,7 +73,7 @@ export async function writeResults(results, rounds) {
   const machine = `${os.availableParallelism()} cores of ${os.cpus()[0].model.trim()}, ${os.type()} ${os.arch()}`;
   const text = [
     `## Node ${process.versions.node}`,
-    `On ${machine}; medians of ${rounds} rounds. Importing \`millrace\` takes ${Math.round(importTime())} ms.`,
+    `On ${machine}; the best of up to ${rounds} rounds. Importing \`millrace\` takes ${Math.round(importTime())} ms.`,
     table(['Job', 'Peer', 'millrace', 'The peer', 'Ratio', 'Used', 'Aim'], compared.map(comparisonCells)),
     table(
       ['At ten times the size', 'Time', 'Growth', 'Peak memory'],

@@ -21,6 +21,8 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const pattern = new RegExp(positionals[0] ?? '', 'i');
+/** A side gets no further rounds once it has run for this long. */
+const MOST_MS = 10_000;
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 function runSide(file, job, args) {
@@ -29,18 +31,19 @@ function runSide(file, job, args) {
   return JSON.parse(execFileSync(process.execPath, [...(job.flags ?? []), script, file, job.name, ...args], options));
 }
 
-/** Runs the sides in turns, and returns the median time and peak memory of each. */
+/** Runs the sides in turns, and returns the best time and the median peak memory of each. */
 function measure(file, job) {
   const sides = Object.keys(job.sides ?? job.sizes).map((side) => ({ name: side, args: [side], runs: [] }));
   if (job.sides && !values.quick) sides.push({ name: 'used', args: ['millrace', '--used'], runs: [] });
   for (let round = 0; round < Math.min(values.rounds, job.sizes ? 3 : Infinity); round++) {
-    for (const { args, runs } of sides) runs.push(runSide(file, job, args));
+    for (const { args, runs } of sides)
+      if (runs.reduce((sum, { ms }) => sum + ms, 0) < MOST_MS) runs.push(runSide(file, job, args));
   }
   const figures = {};
   for (const { name, runs } of sides) {
     const [{ result: expected }] = job.sizes ? runs : sides[0].runs;
     for (const { result } of runs) deepStrictEqual(result, expected, `${name} gave another result`);
-    figures[name] = { ms: median(runs.map((run) => run.ms)), peakMb: median(runs.map((run) => run.peakMb)) };
+    figures[name] = { ms: Math.min(...runs.map((run) => run.ms)), peakMb: median(runs.map((run) => run.peakMb)) };
   }
   return figures;
 }
