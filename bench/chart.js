@@ -17,7 +17,7 @@ export function drawChart(comparisons) {
     const [left, right] = [x(Math.max(LEAST, Math.min(ratio, 1))), x(Math.min(MOST, Math.max(ratio, 1)))];
     return (
       `<text x="${LABELS - 8}" y="${y + 15}" text-anchor="end">${plain(name)}` +
-      `<tspan fill="#666"> against ${plain(peer)}</tspan></text>` +
+      `<tspan fill="#666">&#160;against ${plain(peer)}</tspan></text>` +
       `<rect x="${left}" y="${y + 4}" width="${right - left}" height="14" fill="${ratio < 1 ? '#c2571a' : '#2a6f97'}"/>` +
       `<text x="${right + 5}" y="${y + 15}">${ratio.toFixed(1)}×</text>`
     );

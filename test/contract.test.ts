@@ -103,7 +103,7 @@ outputContract(
     const stream = new PassThrough();
     return Object.assign(m.WritableSink.make(stream), { stream });
   },
-  { written: (output) => output.stream.read() },
+  { written: async (output) => Buffer.concat(await output.stream.toArray()) },
 );
 outputContract('OutputFilter', (sink) => new m.ByteOutput(new ForwardingOutput(sink)));
 outputContract('BufferedOutput', (sink) => m.BufferedOutput.make(sink, { size: 5 }));

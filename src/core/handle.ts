@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import { checkFunction } from './arguments.js';
 import { ignore } from './awaitable.js';
 import type { Link } from './link.js';
@@ -70,7 +69,7 @@ export abstract class Handle implements AsyncDisposable {
   }
 
   /** @internal */
-  [inspect.custom](): string {
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
     return `[${this.constructor.name} ${this}]`;
   }
 

@@ -1,5 +1,5 @@
 import { Buffer, constants } from 'node:buffer';
-import { types } from 'node:util';
+import { isUint8Array } from 'node:util/types';
 import { wrongType } from './arguments.js';
 
 /** A run of elements: bytes, or UTF-16 code units. Sizes, limits and positions count elements. */
@@ -50,7 +50,7 @@ export const BYTES: Kind<Uint8Array> = {
   unit: 'bytes',
   empty: Buffer.alloc(0),
   maxLength: constants.MAX_LENGTH,
-  recognize: (value) => (value instanceof Buffer ? value : types.isUint8Array(value) ? asBuffer(value) : undefined),
+  recognize: (value) => (value instanceof Buffer ? value : isUint8Array(value) ? asBuffer(value) : undefined),
   from(name, value) {
     const bytes = typeof value === 'string' ? Buffer.from(value) : BYTES.recognize(value);
     if (bytes === undefined) throw wrongType(name, 'a Uint8Array or a string', value);

@@ -21,8 +21,8 @@ export type Accepted<T> = T extends null
         ? readonly Accepted<Item>[]
         : { readonly [K in keyof T]: Accepted<T[K]> }
       : T
-    : T extends { buffer: ArrayBuffer; [Symbol.toStringTag]: infer Name }
-      ? ArrayBufferView & { [Symbol.toStringTag]: Name }
+    : T extends Record<'buffer', ArrayBuffer> & Record<typeof Symbol.toStringTag, infer Name>
+      ? ArrayBufferView & Record<typeof Symbol.toStringTag, Name>
       : T extends object
         ? [Extract<T[keyof T], (...args: never[]) => unknown>] extends [never]
           ? { [K in keyof T as null extends T[K] ? never : K]: Accepted<T[K]> } & { [K in keyof T]?: Accepted<T[K]> }

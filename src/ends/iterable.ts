@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { isUint8Array } from 'node:util/types';
 import { wrongType } from '../core/arguments.js';
 import { after, isPromise, quietly, type Awaitable } from '../core/awaitable.js';
 import { InputBody } from '../core/body.js';
@@ -15,7 +15,7 @@ export class IterableSource extends InputBody<Uint8Array> {
 
   protected constructor(chunks: Iterable<Chunk> | AsyncIterable<Chunk>) {
     super();
-    const iterable = Object(typeof chunks === 'string' || types.isUint8Array(chunks) ? [chunks] : chunks) as object;
+    const iterable = Object(typeof chunks === 'string' || isUint8Array(chunks) ? [chunks] : chunks) as object;
     if (Symbol.asyncIterator in iterable) this.#iterator = (iterable as AsyncIterable<Chunk>)[Symbol.asyncIterator]();
     else if (Symbol.iterator in iterable) this.#iterator = (iterable as Iterable<Chunk>)[Symbol.iterator]();
     else throw wrongType('chunks', 'an iterable', chunks);

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { wrongType } from '../core/arguments.js';
 import { ignore } from '../core/awaitable.js';
 
+// An import would load all that `node:util` otherwise loads on demand, which includes the worker code.
+const { promisify } = process.getBuiltinModule('node:util');
 const open = promisify(fs.open);
 const close = promisify(fs.close);
 const fstat = promisify(fs.fstat);

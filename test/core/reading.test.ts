@@ -3,6 +3,7 @@ import { getEventListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import * as m from 'millrace';
 import { collect, failsWith, fileWith, isPending, rejection, runModule, tempPath } from '../support/helpers.js';
 import { chopped, CHUNKINGS, recordingBytes, scriptedBytes, scriptedChars } from '../support/streams.js';
@@ -285,6 +286,7 @@ describe('reading', () => {
   it('names its chain', () => {
     const chain = m.FileSource.make('a.txt').through(m.DecodingInput.make).through(m.LockedInput.make);
     expect(String(chain)).to.equal('Locked(Decoding(File("a.txt")))');
+    expect(inspect(m.StringSource.make(''))).to.equal('[CharInput String]');
   });
 
   it('refuses wrong arguments, and a body that gives the wrong kind', async () => {
