@@ -3,7 +3,7 @@ import { convert } from './cell-readers.js';
 import { cellWriter, type CellWriter, type Style } from './cell-writers.js';
 import { isNumeric, takesEmpty, type Shape } from './columns.js';
 import { escapeFormula } from './formulas.js';
-import { declaredSeparator, DELIMITERS, detectSeparators } from './separators.js';
+import { declaredSeparator, delimitedSplits, DELIMITERS, detectSeparators } from './separators.js';
 import { filledLength, Splitter, WHITESPACE, type Cell } from './split.js';
 
 /** What a reader would take for structure, or trim, under any separator. */
@@ -100,6 +100,8 @@ export class Writer {
   /** Whether a reader could take `row`, as the first of a table, for something other than `cells`. */
   #wouldMislead(row: string, cells: Cell[]): boolean {
     if (declaredSeparator(row) !== undefined || (this.#isWhitespace && /[\n\r]/.test(row))) return true;
+    // A reader that tries a delimiter would pair the quotes up differently, and might not find the row's end.
+    if (this.#isWhitespace && row.includes('"') && delimitedSplits(row).length > 0) return true;
     if (!this.#isWhitespace && !DELIMITERS.includes(this.#separator)) return false;
     const [detected, ...others] = detectSeparators(row, this.#shape, false);
     if (others.length > 0) return true;

@@ -61,6 +61,15 @@ describe('records: extreme text', () => {
     expect(await rejection(written([['x\ud83d']], t.tuple(text)))).to.be.instanceOf(RangeError);
   });
 
+  it('reads back a first row of words that has both quotes and a delimiter', async () => {
+    const row = t.tuple(int, t.optional(text), text);
+    const records = [
+      [0, '",', '|'],
+      [0, null, '\r'],
+    ];
+    await reads(await written(records, row, { separator: 'whitespace' }), row, records);
+  });
+
   it('reads a first row with millions of doubled quotes', async () => {
     const [cell, number] = await RecordInput.make(
       StringSource.make(`"${'""'.repeat(4e6)}",1`),
