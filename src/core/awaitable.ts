@@ -25,3 +25,9 @@ export async function quietly(cleanUp: () => unknown): Promise<void> {
     // The caller holds the error that matters.
   }
 }
+
+/** Lets every outcome settle, then rejects with the first error, if there was one. */
+export async function allOver(outcomes: Awaitable<void>[]): Promise<void> {
+  const failed = (await Promise.allSettled(outcomes)).find((outcome) => outcome.status === 'rejected');
+  if (failed !== undefined) throw failed.reason;
+}

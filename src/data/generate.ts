@@ -23,3 +23,8 @@ export function generate<F>(fieldCount: number, scope: Record<string, unknown>, 
 export function literal(name: string | number): string {
   return JSON.stringify(name);
 }
+
+/** A field's name as the key of an object literal, where only a computed `__proto__` is an ordinary property. */
+export function literalKey(name: string | number): string {
+  return name === '__proto__' ? `[${literal(name)}]` : literal(name);
+}

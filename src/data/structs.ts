@@ -2,7 +2,7 @@
 import type { Codec, Compile, Flat } from './codec.js';
 import type { Cursor } from './cursor.js';
 import type { StructDescription } from './description.js';
-import { generate, literal } from './generate.js';
+import { generate, literal, literalKey } from './generate.js';
 import type { Pen } from './pen.js';
 
 type Holder = Record<string | number, unknown>;
@@ -15,8 +15,7 @@ function declareFunctions(count: number): string {
 /** The expression that makes a value of those for its fields. */
 function assemble({ kind, fields }: StructDescription, values: string[]): string {
   if (kind === 'tuple') return `[${values}]`;
-  // In a literal, only a computed `__proto__` is an ordinary property.
-  const keys = fields.map(({ name }) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
+  const keys = fields.map(({ name }) => literalKey(name));
   return `{${keys.map((key, index) => `${key}: ${values[index]}`)}}`;
 }
 

@@ -1,10 +1,10 @@
-import { after, type Awaitable } from '../core/awaitable.js';
+import { after, allOver, type Awaitable } from '../core/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/kind.js';
 import { takeChunk } from '../core/transfer.js';
-import { allOver, commonKind } from './several.js';
+import { commonKind } from './several.js';
 
 /** Reads several inputs, one after the other. */
 export class ConcatInput<C extends Chunk> extends InputBody<C> {

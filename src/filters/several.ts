@@ -1,6 +1,5 @@
 // What the filters over several streams have in common.
 import { checkInstance } from '../core/arguments.js';
-import type { Awaitable } from '../core/awaitable.js';
 import type { Input } from '../core/input.js';
 import type { Chunk, Kind } from '../core/kind.js';
 import type { Output } from '../core/output.js';
@@ -16,10 +15,4 @@ export function commonKind<C extends Chunk>(
     if (other !== first) throw new TypeError(`${handles[0]} holds ${first.unit}, but ${handle} holds ${other.unit}`);
   }
   return handles[0].link.stream.kind;
-}
-
-/** Lets every outcome settle, then rejects with the first error, if there was one. */
-export async function allOver(outcomes: Awaitable<void>[]): Promise<void> {
-  const failed = (await Promise.allSettled(outcomes)).find((outcome) => outcome.status === 'rejected');
-  if (failed !== undefined) throw failed.reason;
 }

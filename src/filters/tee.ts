@@ -1,9 +1,9 @@
-import { isPromise, type Awaitable } from '../core/awaitable.js';
+import { allOver, ignore, isPromise, type Awaitable } from '../core/awaitable.js';
 import { OutputBody } from '../core/body.js';
 import type { Chunk } from '../core/kind.js';
 import { makeOutput, Output, type OutputOf } from '../core/output.js';
 import { giveChunk, isTransactional, leaveTo, type WritingHandle } from '../core/writing.js';
-import { allOver, commonKind } from './several.js';
+import { commonKind } from './several.js';
 
 /** Writes everything to several outputs, at the pace of the slowest. */
 export class TeeOutput<C extends Chunk> extends OutputBody<C> {
@@ -30,7 +30,7 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
         return Promise.reject(error);
       }
     });
-    if (givings.some(isPromise)) return Promise.all(givings).then(() => {});
+    if (givings.some(isPromise)) return Promise.all(givings).then(ignore);
   }
 
   /** @internal */

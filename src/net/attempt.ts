@@ -1,6 +1,6 @@
-import { onAbort } from '../core/abort.js';
+import { alsoStoppedBy } from '../core/abort.js';
+import type { Watch } from '../core/alarm.js';
 import { checkTimeout, signalOf, type CallOptions } from '../core/arguments.js';
-import { ignore } from '../core/awaitable.js';
 import { asStreamError, StreamError } from '../core/errors.js';
 
 /** The error of a socket operation, as in "Cannot connect to 127.0.0.1:80: …". */
@@ -20,18 +20,18 @@ export async function attempt<T>(
   const signal = signalOf(options);
   const timeout = checkTimeout('timeout', options.timeout ?? Infinity);
   signal?.throwIfAborted();
-  const controller = new AbortController();
-  const expire = (): void => controller.abort(new StreamError('TIMEOUT', `Cannot ${what} within ${timeout} ms`));
-  const timer = timeout === Infinity ? undefined : setTimeout(expire, timeout);
-  const stopListening = signal === undefined ? ignore : onAbort(signal, () => controller.abort(signal.reason));
-  try {
-    return await work(controller.signal);
-  } catch (error) {
-    controller.signal.throwIfAborted();
-    const isWrongArgument = error instanceof TypeError || error instanceof RangeError;
-    throw isWrongArgument ? error : socketError(what, error);
-  } finally {
-    clearTimeout(timer);
-    stopListening();
-  }
+  const deadline: Watch = (stop) => {
+    const expire = (): void => stop(new StreamError('TIMEOUT', `Cannot ${what} within ${timeout} ms`));
+    const timer = timeout === Infinity ? undefined : setTimeout(expire, timeout);
+    return () => clearTimeout(timer);
+  };
+  return alsoStoppedBy(deadline, signal, async (either) => {
+    try {
+      return await work(either);
+    } catch (error) {
+      either.throwIfAborted();
+      const isWrongArgument = error instanceof TypeError || error instanceof RangeError;
+      throw isWrongArgument ? error : socketError(what, error);
+    }
+  });
 }

@@ -1,7 +1,7 @@
 import { alsoStoppedBy } from '../core/abort.js';
 import { Alarm } from '../core/alarm.js';
 import { signalOf, type CallOptions, type LimitOptions } from '../core/arguments.js';
-import { ignore, quietly } from '../core/awaitable.js';
+import { allOver, ignore, quietly } from '../core/awaitable.js';
 import { Handle, twin } from '../core/handle.js';
 import { demandSize, fillThen } from '../core/input.js';
 import type { ByteInput } from '../core/inputs.js';
@@ -172,8 +172,7 @@ function leave(portal: Portal, finish: (part: Heir) => Promise<void>): Promise<v
     link.lease.cancel(() => link.closedError());
     if (link.lease.tenure.isGuard) return;
     // Both at once: a peer that sends before it reads would otherwise keep the output from ever draining.
-    const outcomes = await Promise.allSettled((heir ? [heir] : [portal.output, portal.input]).map(finish));
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    await allOver((heir ? [heir] : [portal.output, portal.input]).map(finish));
   });
 }
 

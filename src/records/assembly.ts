@@ -1,5 +1,5 @@
 // Reading a row's cells into an array or an object.
-import { generate, literal } from '../data/generate.js';
+import { generate, literalKey } from '../data/generate.js';
 import type { CellReader } from './cell-readers.js';
 import type { Cell } from './split.js';
 
@@ -33,8 +33,7 @@ export function arrayAssembler(slots: readonly Slot[], refuse: Refuse): Assemble
 }
 
 function structSource(names: readonly string[], slots: readonly Slot[]): string {
-  // In a literal, only a computed key makes __proto__ an ordinary field.
-  const keys = names.map((name) => (name === '__proto__' ? `[${literal(name)}]` : literal(name)));
+  const keys = names.map(literalKey);
   const fields = slots.map(({ place }, at) => `${keys[at]}: (index = ${at}, read${at}(cells[${place}]))`);
   return `const [${slots.map((_, at) => `{ read: read${at} }`)}] = slots;
     return function assemble(cells) {
