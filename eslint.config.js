@@ -7,7 +7,9 @@ import ts from 'typescript-eslint';
 
 /** What each folder of `src/` may import, besides itself. */
 const LAYERS = {
+  platform: [],
   core: [],
+  node: ['core', 'ends', 'text', 'filters', 'adapters'],
   ends: ['core', 'text'],
   text: ['core'],
   filters: ['core', 'ends'],

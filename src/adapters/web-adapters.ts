@@ -1,12 +1,13 @@
 import { ReadableStream, WritableStream, type UnderlyingSink, type UnderlyingSource } from 'node:stream/web';
-import { checkInstance } from '../core/arguments.js';
-import { quietly } from '../core/awaitable.js';
+import { checkInstance } from '../core/support/arguments.js';
+import { quietly } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
+import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
-import { BYTES, type Chunk } from '../core/kind.js';
+import { BYTES, type Chunk } from '../core/support/kind.js';
 import { Output } from '../core/output.js';
-import { PairKeeper } from '../core/surrogates.js';
-import { ChunkConverter } from '../ends/foreign.js';
+import { PairKeeper } from '../core/support/surrogates.js';
+import { ChunkConverter } from '../node/streams/foreign.js';
 
 function sourceOver(input: Input<Chunk>): UnderlyingSource<Chunk> {
   checkInstance('input', input, Input);
@@ -50,7 +51,7 @@ export class WebReadableAdapter<C extends Chunk> extends ReadableStream<C> {
 
 function sinkOver(output: Output<Chunk>): UnderlyingSink<Chunk> {
   checkInstance('output', output, Output);
-  const converter = output.link.stream.kind === BYTES ? new ChunkConverter() : undefined;
+  const converter = output[hidden.ref].stream.kind === BYTES ? new ChunkConverter() : undefined;
   return {
     start(controller) {
       // `abort` is called only after the write that is under way, which may be stalled. The signal fires at once.

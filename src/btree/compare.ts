@@ -1,4 +1,4 @@
-import { checkFunction, describeValue } from '../core/arguments.js';
+import { checkFunction, describeValue } from '../core/support/arguments.js';
 
 /** Negative if `a` comes before `b`, positive if after, zero if they count as the same. */
 export type Compare<T> = (a: T, b: T) => number;

@@ -1,7 +1,7 @@
 import { inspect, type InspectOptions } from 'node:util';
-import { checkInstance } from '../core/arguments.js';
-import { array } from '../data/builders.js';
-import type { Type } from '../data/type.js';
+import { checkInstance } from '../core/support/arguments.js';
+import { array } from '../data/types/builders.js';
+import type { Type } from '../data/types/type.js';
 import { strictly, type Compare } from './compare.js';
 import { show } from './show.js';
 import { Tree } from './tree.js';

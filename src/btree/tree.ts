@@ -1,5 +1,5 @@
 import sortedBtree from 'sorted-btree';
-import { checkDistinct } from '../data/builders.js';
+import { checkDistinct } from '../data/types/builders.js';
 import { strictly, type Compare } from './compare.js';
 
 // For this CommonJS module, Node's default import is all of `module.exports`; Bun's, and some bundlers', is the class.

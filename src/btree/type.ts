@@ -1,5 +1,5 @@
-import { define, type Description } from '../data/description.js';
-import type { Type } from '../data/type.js';
+import { define, type Description } from '../data/types/description.js';
+import type { Type } from '../data/types/type.js';
 
 /** How a kind of tree is stored. */
 interface Storage<C, Item> {

@@ -1,6 +1,7 @@
-import type { Awaitable } from './awaitable.js';
-import type { Chunk } from './kind.js';
-import type { WritingHandle } from './writing.js';
+import type { Awaitable } from './support/awaitable.js';
+import * as hidden from './hidden.js';
+import type { Chunk } from './support/kind.js';
+import type { WritingHandle } from './write/writing.js';
 
 /** How many elements a handle asks for at a time, and how many it gathers before a writer has to wait. */
 export const CHUNK_SIZE = 64 * 1024;
@@ -33,13 +34,13 @@ export abstract class InputBody<C extends Chunk> {
   }
 
   /** @internal Up to `max` elements that are at hand, in memory that the body takes back at its next call. */
-  lend?(max: number): C | undefined;
+  [hidden.lend]?(max: number): C | undefined;
 
   /** @internal Just before `close`: of the `received` elements that have reached the handle, these were never consumed. */
-  takeBack?(unread: C, received: number): void;
+  [hidden.takeBack]?(unread: C, received: number): void;
 
   /** @internal Closes the rest of the chain when `close` has thrown. */
-  closeRest?(): Awaitable<void>;
+  [hidden.closeRest]?(): Awaitable<void>;
 }
 
 /** All that a new sink implements. Wrap one in a `ByteOutput` or a `CharOutput` to write to it. */
@@ -68,20 +69,20 @@ export abstract class OutputBody<C extends Chunk> {
   }
 
   /** @internal Whether the chain ends in an atomic file, so that disposal aborts it. */
-  isTransactional?(): boolean;
+  [hidden.isTransactional]?(): boolean;
 
   /** @internal Whether the chain ends in an output that other threads write to. */
-  isShared?(): boolean;
+  [hidden.isShared]?(): boolean;
 
   /** @internal Told of the handle that has been made of this body. */
-  adopt?(output: WritingHandle): void;
+  [hidden.adopt]?(output: WritingHandle): void;
 
-  /** @internal As `Alarm.watch`, for a sink that can find out between calls that the next `push` would fail. */
-  watch?(listener: (error: unknown) => void): () => void;
+  /** @internal As `ErrorLatch.watch`, for a sink that can find out between calls that the next `push` would fail. */
+  [hidden.watch]?(listener: (error: unknown) => void): () => void;
 
   /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. */
-  gatherLimit?(): number;
+  [hidden.gatherLimit]?(): number;
 
   /** @internal Aborts the rest of the chain, whatever `abort` did. */
-  abortRest?(reason: unknown): Awaitable<void>;
+  [hidden.abortRest]?(reason: unknown): Awaitable<void>;
 }

@@ -1,33 +1,34 @@
-import { checkBound, checkInstance } from './arguments.js';
-import { after, type Awaitable } from './awaitable.js';
+import { checkBound, checkInstance } from './support/arguments.js';
+import { after, type Awaitable } from './support/awaitable.js';
 import { InputBody, OutputBody } from './body.js';
+import * as hidden from './hidden.js';
 import { Input } from './input.js';
 import type { InputOf } from './inputs.js';
-import type { Chunk, Kind } from './kind.js';
-import type { Link } from './link.js';
-import type { Outlet } from './outlet.js';
+import type { Chunk, Kind } from './support/kind.js';
+import type { StreamRef } from './schedule/stream-ref.js';
+import type { Pusher } from './write/pusher.js';
 import { Output, type OutputOf } from './output.js';
-import { takeChunk } from './transfer.js';
-import type { Window } from './window.js';
-import { giveChunk, isTransactional, leaveTo, type WritingHandle } from './writing.js';
+import { takeChunk } from './read/transfer.js';
+import type { ReadBuffer } from './read/read-buffer.js';
+import { giveChunk, isTransactional, leaveTo, type WritingHandle } from './write/writing.js';
 
 /** The base of filters that read `From` and deliver `C`. It forwards everything that a subclass leaves alone. */
 export abstract class InputFilter<C extends Chunk, From extends Chunk = C> extends InputBody<C> {
   /** The next stream of the chain. The filter closes it. */
   protected readonly source: InputOf<From>;
-  readonly #link: Link<Window<From>>;
+  readonly #ref: StreamRef<ReadBuffer<From>>;
 
   /** Call this from a static `make()`, and wrap the result in a `ByteInput` or a `CharInput`. */
   protected constructor(source: Input<From>) {
     super();
     checkInstance('source', source, Input);
     this.source = source as unknown as InputOf<From>;
-    this.#link = source.link;
+    this.#ref = source[hidden.ref];
   }
 
   /** @internal The kind of the source's elements. */
-  protected get elementKind(): Kind<From> {
-    return this.#link.stream.kind;
+  protected get [hidden.kind](): Kind<From> {
+    return this.#ref.stream.kind;
   }
 
   /** Passes the source's next chunk on. */
@@ -51,19 +52,19 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
   }
 
   /** @internal */
-  override closeRest(): Awaitable<void> {
+  override [hidden.closeRest](): Awaitable<void> {
     return this.source.close();
   }
 
   /** The source's next chunk, of at most `want` elements, with no promise where it is already there. */
   protected take(want: number): Awaitable<From | null> {
-    const link = this.#link;
-    return link.stream.pass(link, want) ?? takeChunk(link, checkBound('want', want, 1));
+    const ref = this.#ref;
+    return ref.stream.pass(ref, want) ?? takeChunk(ref, checkBound('want', want, 1));
   }
 
   /** @internal As `take`, for a filter that is done with each chunk at once, so that the source may reuse its memory. */
-  protected borrow(want: number): Awaitable<From | null> {
-    return (this.#link.isReady() ? this.#link.stream.borrow(want) : undefined) ?? this.take(want);
+  protected [hidden.borrow](want: number): Awaitable<From | null> {
+    return (this.#ref.isReady() ? this.#ref.stream.borrow(want) : undefined) ?? this.take(want);
   }
 }
 
@@ -71,19 +72,19 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
 export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extends OutputBody<C> {
   /** The next stream of the chain. The filter closes or aborts it. */
   protected readonly sink: OutputOf<To>;
-  readonly #link: Link<Outlet<To>>;
+  readonly #ref: StreamRef<Pusher<To>>;
 
   /** Call this from a static `make()`, and wrap the result in a `ByteOutput` or a `CharOutput`. */
   protected constructor(sink: Output<To>) {
     super();
     checkInstance('sink', sink, Output);
     this.sink = sink as unknown as OutputOf<To>;
-    this.#link = sink.link;
+    this.#ref = sink[hidden.ref];
   }
 
   /** @internal The kind of the sink's elements. */
-  protected get elementKind(): Kind<To> {
-    return this.#link.stream.kind;
+  protected get [hidden.kind](): Kind<To> {
+    return this.#ref.stream.kind;
   }
 
   /** Passes the chunk on. */
@@ -112,32 +113,32 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
   }
 
   /** @internal */
-  override isTransactional(): boolean {
-    return isTransactional(this.#link);
+  override [hidden.isTransactional](): boolean {
+    return isTransactional(this.#ref);
   }
 
   /** @internal */
-  override isShared(): boolean {
-    return this.#link.stream.isShared;
+  override [hidden.isShared](): boolean {
+    return this.#ref.stream.isShared;
   }
 
   /** @internal */
-  override adopt(output: WritingHandle): void {
-    leaveTo(this.#link, output, this.mayCloseSinkEarly());
+  override [hidden.adopt](output: WritingHandle): void {
+    leaveTo(this.#ref, output, this[hidden.mayCloseSinkEarly]());
   }
 
   /** @internal Whether `push` or `flush` might close the sink, as a filter that rotates files would. */
-  protected mayCloseSinkEarly(): boolean {
+  protected [hidden.mayCloseSinkEarly](): boolean {
     return true;
   }
 
   /** @internal */
-  override abortRest(reason: unknown): Awaitable<void> {
+  override [hidden.abortRest](reason: unknown): Awaitable<void> {
     return this.sink.abort(reason);
   }
 
   /** Hands `chunk` to the sink, which may keep it: do not change it afterwards. No promise where there is room. */
   protected give(chunk: To): Awaitable<void> {
-    return giveChunk(this.#link, this.elementKind.from('chunk', chunk));
+    return giveChunk(this.#ref, this[hidden.kind].from('chunk', chunk));
   }
 }

@@ -1,6 +1,7 @@
-import { checkFunction } from './arguments.js';
-import { ignore } from './awaitable.js';
-import type { Link } from './link.js';
+import { checkFunction } from './support/arguments.js';
+import { ignore } from './support/awaitable.js';
+import * as hidden from './hidden.js';
+import type { StreamRef } from './schedule/stream-ref.js';
 
 /**
  * What users hold: a small object that stands for a stream.
@@ -9,36 +10,36 @@ import type { Link } from './link.js';
  */
 export abstract class Handle implements AsyncDisposable {
   /** @internal */
-  readonly link: Link;
+  readonly [hidden.ref]: StreamRef;
 
   /** @internal */
-  constructor(link: Link) {
-    this.link = link;
+  constructor(ref: StreamRef) {
+    this[hidden.ref] = ref;
   }
 
   /** The handle is open, no call has failed, and the end of an input has not been reached. */
   isGood(): boolean {
-    return this.link.lease.isOpen() && !this.isFail() && !this.isBad() && !this.link.stream.isEof();
+    return this[hidden.ref].share.isOpen() && !this.isFail() && !this.isBad() && !this[hidden.ref].stream.isEof();
   }
 
   /** A call failed and the stream is still usable. Set until `clear()`; blocks nothing. */
   isFail(): boolean {
-    return this.link.stream.hasFailedCall && !this.isBad();
+    return this[hidden.ref].stream.hasFailedCall && !this.isBad();
   }
 
   /** The stream is broken for good. */
   isBad(): boolean {
-    return this.link.stream.failure !== undefined;
+    return this[hidden.ref].stream.failure !== undefined;
   }
 
   /** Resets `isFail()`. */
   clear(): void {
-    this.link.stream.hasFailedCall = false;
+    this[hidden.ref].stream.hasFailedCall = false;
   }
 
   /** Another handle to the same stream. The stream closes when its last handle does. */
   share(): this {
-    return twin(this, this.link.fork());
+    return twin(this, this[hidden.ref].fork());
   }
 
   /** `a.through(X.make, options)` is `X.make(a, options)`, so chains read left to right. */
@@ -52,7 +53,7 @@ export abstract class Handle implements AsyncDisposable {
    * finished first. Calling it again gives the same outcome.
    */
   close(): Promise<void> {
-    return this.link.close();
+    return this[hidden.ref].close();
   }
 
   /**
@@ -60,12 +61,12 @@ export abstract class Handle implements AsyncDisposable {
    * unless `close()` was called. An error that the caller has already been given is not thrown again.
    */
   [Symbol.asyncDispose](): Promise<void> {
-    return this.link.lease.closing?.catch(ignore) ?? this.dispose();
+    return this[hidden.ref].share.closing?.catch(ignore) ?? this[hidden.dispose]();
   }
 
   /** The chain, as in `Locked(Decoding(File("a.txt")))`. */
   toString(): string {
-    return this.link.toString();
+    return this[hidden.ref].toString();
   }
 
   /** @internal */
@@ -74,14 +75,14 @@ export abstract class Handle implements AsyncDisposable {
   }
 
   /** @internal Disposes of a handle on which `close()` was never called. */
-  protected dispose(): Promise<void> {
+  protected [hidden.dispose](): Promise<void> {
     return this.close();
   }
 }
 
-/** The same kind of handle, with the same extras, on another link. This is all that a share, a lock or a guard is. */
-export function twin<H extends Handle>(handle: H, link: Link): H {
-  const copy = Object.assign(Object.create(Object.getPrototypeOf(handle) as object) as { link: Link }, handle);
-  (copy as { link: Link }).link = link;
+/** The same kind of handle, with the same extras, on another ref. This is all that a share, a lock or a guard is. */
+export function twin<H extends Handle>(handle: H, ref: StreamRef): H {
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(handle) as object) as object, handle);
+  (copy as { [hidden.ref]: StreamRef })[hidden.ref] = ref;
   return copy;
 }

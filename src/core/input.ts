@@ -7,19 +7,20 @@ import {
   signalOf,
   type CallOptions,
   type LimitOptions,
-} from './arguments.js';
+} from './support/arguments.js';
 import { CHUNK_SIZE } from './body.js';
-import { isWait, WAIT } from './call.js';
+import { isWait, WAIT } from './schedule/call.js';
 import { incomplete, StreamError } from './errors.js';
 import { Handle } from './handle.js';
-import { BYTES, CHARS, type Chunk } from './kind.js';
-import { LineReading, quickLine, type LineOptions } from './lines.js';
-import type { Link } from './link.js';
+import * as hidden from './hidden.js';
+import { BYTES, CHARS, type Chunk } from './support/kind.js';
+import { LineReading, quickLine, type LineOptions } from './read/lines.js';
+import type { StreamRef } from './schedule/stream-ref.js';
 import { Output, type ByteOutput } from './output.js';
-import { atEnd, callRead, ReadingIterator, useUp, visitAll } from './reading.js';
-import { scanLiteral, scanUntil } from './scanning.js';
-import { ChunkReading, consume, copyAll } from './transfer.js';
-import type { Window } from './window.js';
+import { atEnd, callRead, ReadingIterator, useUp, visitAll } from './read/reading.js';
+import { scanLiteral, scanUntil } from './read/scanning.js';
+import { ChunkReading, consume, copyAll } from './read/transfer.js';
+import type { ReadBuffer } from './read/read-buffer.js';
 
 const READ_ALL_LIMIT = 500 * 2 ** 20;
 
@@ -31,32 +32,32 @@ const READ_ALL_LIMIT = 500 * 2 ** 20;
  */
 export abstract class Input<C extends Chunk> extends Handle implements AsyncIterable<C> {
   /** @internal */
-  declare readonly link: Link<Window<C>>;
+  declare readonly [hidden.ref]: StreamRef<ReadBuffer<C>>;
 
   /** Elements consumed so far. `unread` and `seek` move it. */
   get position(): number {
-    return this.link.stream.position;
+    return this[hidden.ref].stream.position;
   }
 
   /** The end has been seen and nothing is left. */
   isEof(): boolean {
-    return this.link.stream.isEof();
+    return this[hidden.ref].stream.isEof();
   }
 
   /** Elements that can be read without waiting. */
   available(): number {
-    const { stream: window, lease } = this.link;
-    return lease.isOpen() ? window.available() : 0;
+    const { stream: buffer, share } = this[hidden.ref];
+    return share.isOpen() ? buffer.available() : 0;
   }
 
   /** Between 1 and `max` elements, as soon as there are any; null at the end. */
   read(max = Infinity, options?: CallOptions): Promise<C | null> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     return callRead(
-      this.link,
+      this[hidden.ref],
       () => {
         checkBound('max', max, 1);
-        return () => window.next(max, CHUNK_SIZE);
+        return () => buffer.next(max, CHUNK_SIZE);
       },
       options,
     );
@@ -64,19 +65,19 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
 
   /** Exactly `count` elements, or an `IncompleteError`. */
   readExactly(count: number, options?: LimitOptions): Promise<C> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     if (
       options === undefined &&
       count >>> 0 === count &&
       count <= CHUNK_SIZE &&
-      count <= window.size &&
-      this.link.isReady()
+      count <= buffer.size &&
+      this[hidden.ref].isReady()
     ) {
-      return Promise.resolve(window.take(count));
+      return Promise.resolve(buffer.take(count));
     }
-    return fillThen(this.link, count, options, () => {
+    return fillThen(this[hidden.ref], count, options, () => {
       demandSize(this, count);
-      return window.take(count);
+      return buffer.take(count);
     });
   }
 
@@ -85,14 +86,14 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
    * delimiter. With `overflow: 'cut'`, a longer run is returned `limit` elements at a time instead of failing.
    */
   readUntil(delimiter: C | string, options?: LimitOptions & { overflow?: 'throw' | 'cut' }): Promise<C | null> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     return callRead(
-      this.link,
+      this[hidden.ref],
       () => {
-        const wanted = window.kind.from('delimiter', delimiter);
+        const wanted = buffer.kind.from('delimiter', delimiter);
         checkInteger('The length of the delimiter', wanted.length, 1);
         const cuts = checkChoice('overflow', options?.overflow ?? 'throw', ['throw', 'cut']) === 'cut';
-        return scanUntil(window, wanted, checkBound('limit', window.limit(options), Number(cuts)), cuts);
+        return scanUntil(buffer, wanted, checkBound('limit', buffer.limit(options), Number(cuts)), cuts);
       },
       options,
     );
@@ -100,27 +101,29 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
 
   /** The next `count` elements, unconsumed; fewer only at the end. */
   peek(count: number, options?: LimitOptions): Promise<C> {
-    const window = this.link.stream;
-    return fillThen(this.link, count, options, () => window.kind.copy(window.view(Math.min(count, window.size))));
+    const buffer = this[hidden.ref].stream;
+    return fillThen(this[hidden.ref], count, options, () =>
+      buffer.kind.copy(buffer.view(Math.min(count, buffer.size))),
+    );
   }
 
   /** Consumes `literal` if it comes next. Answers at the first element that differs. */
   accept(literal: C | string, options?: CallOptions): Promise<boolean> {
-    const window = this.link.stream;
-    return callRead(this.link, () => scanLiteral(window, window.kind.from('literal', literal)), options);
+    const buffer = this[hidden.ref].stream;
+    return callRead(this[hidden.ref], () => scanLiteral(buffer, buffer.kind.from('literal', literal)), options);
   }
 
   /** Consumes `literal`, or fails with FORMAT if it does not come next. */
   expect(literal: C | string, options?: CallOptions): Promise<void> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     return callRead(
-      this.link,
+      this[hidden.ref],
       () => {
-        const wanted = window.kind.from('literal', literal);
-        const accept = scanLiteral(window, wanted);
+        const wanted = buffer.kind.from('literal', literal);
+        const accept = scanLiteral(buffer, wanted);
         return () => {
           const isThere = accept();
-          if (isThere === false) throw mismatch(window, wanted);
+          if (isThere === false) throw mismatch(buffer, wanted);
           return isThere === WAIT ? WAIT : undefined;
         };
       },
@@ -130,10 +133,10 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
 
   /** Puts a copy of `chunk` in front of the input, so that it is read next. */
   unread(chunk: C): Promise<void> {
-    const window = this.link.stream;
-    return this.link.call(() => {
-      const copy = window.kind.copy(window.kind.from('chunk', chunk));
-      return () => window.unread(copy);
+    const buffer = this[hidden.ref].stream;
+    return this[hidden.ref].call(() => {
+      const copy = buffer.kind.copy(buffer.kind.from('chunk', chunk));
+      return () => buffer.unread(copy);
     });
   }
 
@@ -142,34 +145,34 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
    * rejects with an `IncompleteError` that has the count so far and the `cause`.
    */
   async skip(count: number, options?: CallOptions): Promise<number> {
-    return consume(this.link, checkBound('count', count), () => {}, options);
+    return consume(this[hidden.ref], checkBound('count', count), () => {}, options);
   }
 
   /** One line without its ending; null at the end. Bytes are decoded as UTF-8, strictly. */
   readLine(options?: LineOptions): Promise<string | null> {
-    const { link } = this;
-    const line = options === undefined && link.isReady() ? quickLine(link.stream) : WAIT;
-    return isWait(line) ? waitForLine(link, options) : Promise.resolve(line);
+    const ref = this[hidden.ref];
+    const line = options === undefined && ref.isReady() ? quickLine(ref.stream) : WAIT;
+    return isWait(line) ? waitForLine(ref, options) : Promise.resolve(line);
   }
 
   /** Between 1 and `max` whole lines, as soon as there is one; null at the end. */
   readLines(max: number, options?: LineOptions): Promise<string[] | null> {
-    const { link } = this;
-    return callRead(link, () => new LineReading(link.stream, options).beginMany(checkBound('max', max, 1)), options);
+    const ref = this[hidden.ref];
+    return callRead(ref, () => new LineReading(ref.stream, options).beginMany(checkBound('max', max, 1)), options);
   }
 
   /** All that is left; `limit` defaults to 500 Mi. Closes the handle, however it ends. */
   readAll(options?: LimitOptions): Promise<C> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     return useUp(this, () =>
       callRead(
-        this.link,
+        this[hidden.ref],
         () => {
-          const limit = window.limit(options, READ_ALL_LIMIT);
+          const limit = buffer.limit(options, READ_ALL_LIMIT);
           return () => {
-            if (!window.fill(limit + 1)) return WAIT;
-            if (window.size > limit) throw window.tooLong('The input', limit);
-            return window.take(window.size);
+            if (!buffer.fill(limit + 1)) return WAIT;
+            if (buffer.size > limit) throw buffer.tooLong('The input', limit);
+            return buffer.take(buffer.size);
           };
         },
         options,
@@ -179,12 +182,12 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
 
   /** The remaining lines. Closes the handle, however the loop ends. */
   lines(options?: LineOptions): AsyncIterableIterator<string> {
-    return new ReadingIterator(this, new LineReading(this.link.stream, options), options);
+    return new ReadingIterator(this, new LineReading(this[hidden.ref].stream, options), options);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
   forEachLine(visit: (line: string) => unknown, options?: LineOptions): Promise<void> {
-    return visitAll(this, () => new LineReading(this.link.stream, options), visit, options);
+    return visitAll(this, () => new LineReading(this[hidden.ref].stream, options), visit, options);
   }
 
   /**
@@ -194,66 +197,66 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   pipeTo(output: Output<C> | ByteOutput, options?: CallOptions): Promise<number> {
     return useUp(this, () => {
       checkInstance('output', output, Output);
-      if (this.link.stream.kind === BYTES && (output as Output<Chunk>).link.stream.kind === CHARS) {
+      if (this[hidden.ref].stream.kind === BYTES && (output as Output<Chunk>)[hidden.ref].stream.kind === CHARS) {
         throw new TypeError(
           `Cannot pipe the bytes of ${this} into ${output}, which takes characters. Decode them first`,
         );
       }
-      return copyAll(this.link, output, signalOf(options));
+      return copyAll(this[hidden.ref], output, signalOf(options));
     });
   }
 
   /** The remaining chunks. Closes the handle, however the loop ends. */
   [Symbol.asyncIterator](): AsyncIterableIterator<C> {
-    return new ReadingIterator(this, new ChunkReading(this.link.stream));
+    return new ReadingIterator(this, new ChunkReading(this[hidden.ref].stream));
   }
 }
 
-function waitForLine(link: Link<Window<Chunk>>, options: LineOptions | undefined): Promise<string | null> {
-  return callRead(link, () => atEnd(null, new LineReading(link.stream, options).begin()), options);
+function waitForLine(ref: StreamRef<ReadBuffer<Chunk>>, options: LineOptions | undefined): Promise<string | null> {
+  return callRead(ref, () => atEnd(null, new LineReading(ref.stream, options).begin()), options);
 }
 
-/** Waits until the window has `count` elements or the input has ended, then returns what `finish` gives. */
+/** Waits until the read buffer has `count` elements or the input has ended, then returns what `finish` gives. */
 export function fillThen<C extends Chunk>(
-  link: Link<Window<C>>,
+  ref: StreamRef<ReadBuffer<C>>,
   count: number,
   options: LimitOptions | undefined,
   finish: () => C,
 ): Promise<C> {
-  const window = link.stream;
+  const buffer = ref.stream;
   return callRead(
-    link,
+    ref,
     () => {
       checkInteger('count', count);
-      const limit = window.limit(options);
+      const limit = buffer.limit(options);
       return () => {
-        if (count > limit) throw window.tooLong(`A read of ${count}`, limit);
-        return window.fill(count) ? finish() : WAIT;
+        if (count > limit) throw buffer.tooLong(`A read of ${count}`, limit);
+        return buffer.fill(count) ? finish() : WAIT;
       };
     },
     options,
   );
 }
 
-/** Returns how many elements the window has, once it has been filled. Throws INCOMPLETE if that is less than `count`. */
+/** Returns how many elements the read buffer has, once it has been filled. Throws INCOMPLETE if that is less than `count`. */
 export function demandSize(input: Input<Chunk>, count: number): number {
-  const { size, position, kind } = input.link.stream;
+  const { size, position, kind } = input[hidden.ref].stream;
   if (size >= count) return size;
   const message = `${input} ended after ${size} of the ${count} ${kind.unit} wanted at offset ${position}`;
   throw incomplete(message, size, { position });
 }
 
 /** The error of `expect`. It shows the input up to the first difference, which is the same however it was cut. */
-function mismatch<C extends Chunk>(window: Window<C>, wanted: C): StreamError {
-  const { kind, position } = window;
-  const seen = window.view(Math.min(window.size, wanted.length));
+function mismatch<C extends Chunk>(buffer: ReadBuffer<C>, wanted: C): StreamError {
+  const { kind, position } = buffer;
+  const seen = buffer.view(Math.min(buffer.size, wanted.length));
   let same = 0;
   while (same < seen.length && kind.at(seen, same) === kind.at(wanted, same)) same++;
   const show = (chunk: C): string =>
     describeValue(typeof chunk === 'string' ? chunk : String.fromCharCode(...chunk.subarray(0, 41)));
   const found =
     same < seen.length ? show(kind.slice(seen, 0, same + 1)) : same > 0 ? `${show(seen)} and the end` : 'the end';
-  return new StreamError('FORMAT', `Expected ${show(wanted)} at offset ${position} of ${window}, but found ${found}`, {
+  return new StreamError('FORMAT', `Expected ${show(wanted)} at offset ${position} of ${buffer}, but found ${found}`, {
     position,
   });
 }

@@ -1,30 +1,31 @@
-import { checkFunction, wrongType, type CallOptions, type LimitOptions } from './arguments.js';
+import { checkFunction, wrongType, type CallOptions, type LimitOptions } from './support/arguments.js';
 import type { InputBody } from './body.js';
-import { WAIT } from './call.js';
+import { WAIT } from './schedule/call.js';
+import * as hidden from './hidden.js';
 import { Input } from './input.js';
-import { BYTES, CHARS, type Chunk, type Kind } from './kind.js';
-import { Link } from './link.js';
-import { callRead } from './reading.js';
-import { scanChar, scanWhile } from './scanning.js';
-import { isHighSurrogate } from './surrogates.js';
-import { consume } from './transfer.js';
-import { Window } from './window.js';
+import { BYTES, CHARS, type Chunk, type Kind } from './support/kind.js';
+import { StreamRef } from './schedule/stream-ref.js';
+import { callRead } from './read/reading.js';
+import { scanChar, scanWhile } from './read/scanning.js';
+import { isHighSurrogate } from './support/surrogates.js';
+import { consume } from './read/transfer.js';
+import { ReadBuffer } from './read/read-buffer.js';
 
 /** A handle to a stream of bytes. The chunks that it returns are `Buffer`s. */
 export class ByteInput extends Input<Uint8Array> {
   /** Makes a stream of a source or filter. */
   constructor(body: InputBody<Uint8Array>) {
-    super(new Link(new Window(BYTES, body)));
+    super(new StreamRef(new ReadBuffer(BYTES, body)));
   }
 
   /** One byte; null at the end. */
   readByte(options?: CallOptions): Promise<number | null> {
-    const { link } = this;
-    const window = link.stream;
-    if (options === undefined && window.offset < window.end && link.isReady()) {
-      return Promise.resolve(window.data[window.offset++]);
+    const ref = this[hidden.ref];
+    const buffer = ref.stream;
+    if (options === undefined && buffer.offset < buffer.end && ref.isReady()) {
+      return Promise.resolve(buffer.data[buffer.offset++]);
     }
-    return callRead(link, () => () => (!window.fill(1) ? WAIT : window.size === 0 ? null : window.take(1)[0]), options);
+    return callRead(ref, () => () => (!buffer.fill(1) ? WAIT : buffer.size === 0 ? null : buffer.take(1)[0]), options);
   }
 
   /**
@@ -33,7 +34,7 @@ export class ByteInput extends Input<Uint8Array> {
    */
   async readInto(target: Uint8Array, options?: CallOptions): Promise<number> {
     if (BYTES.recognize(target) === undefined) throw wrongType('target', 'a Uint8Array', target);
-    return consume(this.link, target.length, (chunk, done) => target.set(chunk, done), options);
+    return consume(this[hidden.ref], target.length, (chunk, done) => target.set(chunk, done), options);
   }
 }
 
@@ -41,28 +42,28 @@ export class ByteInput extends Input<Uint8Array> {
 export class CharInput extends Input<string> {
   /** Makes a stream of a source or filter. */
   constructor(body: InputBody<string>) {
-    super(new Link(new Window(CHARS, body)));
+    super(new StreamRef(new ReadBuffer(CHARS, body)));
   }
 
   /** One code point; null at the end. */
   readChar(options?: CallOptions): Promise<string | null> {
-    const { link } = this;
-    const window = link.stream;
-    const { data, offset } = window;
-    if (options === undefined && offset < window.end && !isHighSurrogate(data.charCodeAt(offset)) && link.isReady()) {
-      return Promise.resolve(data[window.offset++]);
+    const ref = this[hidden.ref];
+    const buffer = ref.stream;
+    const { data, offset } = buffer;
+    if (options === undefined && offset < buffer.end && !isHighSurrogate(data.charCodeAt(offset)) && ref.isReady()) {
+      return Promise.resolve(data[buffer.offset++]);
     }
-    return callRead(link, () => scanChar(window), options);
+    return callRead(ref, () => scanChar(buffer), options);
   }
 
   /** The code points before the first one that fails `test`, or before the end. May be empty. */
   readWhile(test: (char: string) => boolean, options?: LimitOptions): Promise<string> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     return callRead(
-      this.link,
+      this[hidden.ref],
       () => {
         checkFunction('test', test);
-        return scanWhile(window, test, window.limit(options));
+        return scanWhile(buffer, test, buffer.limit(options));
       },
       options,
     );

@@ -1,10 +1,11 @@
-import { checkInteger, wrongType, type CallOptions } from './arguments.js';
+import { checkInteger, wrongType, type CallOptions } from './support/arguments.js';
 import type { OutputBody } from './body.js';
-import { BYTES, CHARS, type Chunk, type Kind } from './kind.js';
-import { Link } from './link.js';
-import { ByteOutbox, CharOutbox } from './outbox.js';
-import { Outlet } from './outlet.js';
-import { callWrite, canWriteNow, finishWrite, WritingHandle } from './writing.js';
+import * as hidden from './hidden.js';
+import { BYTES, CHARS, type Chunk, type Kind } from './support/kind.js';
+import { StreamRef } from './schedule/stream-ref.js';
+import { ByteWriteBuffer, CharWriteBuffer } from './write/write-buffer.js';
+import { Pusher } from './write/pusher.js';
+import { callWrite, canWriteNow, finishWrite, WritingHandle } from './write/writing.js';
 
 /**
  * A handle to a stream that takes bytes or characters.
@@ -14,23 +15,23 @@ import { callWrite, canWriteNow, finishWrite, WritingHandle } from './writing.js
  */
 export abstract class Output<C extends Chunk> extends WritingHandle {
   /** @internal */
-  declare readonly link: Link<Outlet<C>>;
+  declare readonly [hidden.ref]: StreamRef<Pusher<C>>;
   /** Exists only for the compiler, which could not otherwise tell an output of bytes from one of characters. */
   declare protected readonly chunkType: C;
 
   /** Elements written so far. `seek` moves it. */
   get position(): number {
-    return this.link.stream.position;
+    return this[hidden.ref].stream.position;
   }
 
   /** Resolves when there is room for more; an array may then be reused. A string written to bytes is UTF-8. */
   write(chunk: C | string, options?: CallOptions): Promise<void> {
-    const { link } = this;
-    const outlet = link.stream;
-    const checked = typeof chunk === 'string' ? chunk : outlet.kind.recognize(chunk);
-    if (checked === undefined || !canWriteNow(link, options)) return writeInTurn(link, chunk, options);
-    outlet.outbox.add(checked);
-    return finishWrite(link);
+    const ref = this[hidden.ref];
+    const pusher = ref.stream;
+    const checked = typeof chunk === 'string' ? chunk : pusher.kind.recognize(chunk);
+    if (checked === undefined || !canWriteNow(ref, options)) return writeInTurn(ref, chunk, options);
+    pusher.buffer.add(checked);
+    return finishWrite(ref);
   }
 
   /** Writes `text` and an LF, as one write. */
@@ -40,13 +41,17 @@ export abstract class Output<C extends Chunk> extends WritingHandle {
   }
 }
 
-function writeInTurn<C extends Chunk>(link: Link<Outlet<C>>, chunk: C | string, options?: CallOptions): Promise<void> {
-  const outlet = link.stream;
+function writeInTurn<C extends Chunk>(
+  ref: StreamRef<Pusher<C>>,
+  chunk: C | string,
+  options?: CallOptions,
+): Promise<void> {
+  const pusher = ref.stream;
   return callWrite(
-    link,
+    ref,
     () => {
-      const checked = typeof chunk === 'string' ? chunk : outlet.kind.from('chunk', chunk);
-      return outlet.writeStep((outbox) => outbox.add(checked));
+      const checked = typeof chunk === 'string' ? chunk : pusher.kind.from('chunk', chunk);
+      return pusher.writeStep((buffer) => buffer.add(checked));
     },
     options,
   );
@@ -55,30 +60,30 @@ function writeInTurn<C extends Chunk>(link: Link<Outlet<C>>, chunk: C | string, 
 /** A handle to a stream that takes bytes. */
 export class ByteOutput extends Output<Uint8Array> {
   /** @internal */
-  declare readonly link: Link<Outlet<Uint8Array, ByteOutbox>>;
+  declare readonly [hidden.ref]: StreamRef<Pusher<Uint8Array, ByteWriteBuffer>>;
 
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<Uint8Array>) {
-    super(new Link(new Outlet(BYTES, new ByteOutbox(), body)));
-    body.adopt?.(this);
+    super(new StreamRef(new Pusher(BYTES, new ByteWriteBuffer(), body)));
+    body[hidden.adopt]?.(this);
   }
 
   /** Writes one byte, from 0 to 255. */
   writeByte(value: number, options?: CallOptions): Promise<void> {
-    const { link } = this;
-    const put = (outbox: ByteOutbox): void => {
-      outbox.reserve(1);
-      outbox.slab[outbox.end++] = value;
+    const ref = this[hidden.ref];
+    const put = (buffer: ByteWriteBuffer): void => {
+      buffer.reserve(1);
+      buffer.slab[buffer.end++] = value;
     };
-    if (typeof value === 'number' && (value & 0xff) === value && canWriteNow(link, options)) {
-      put(link.stream.outbox);
-      return finishWrite(link);
+    if (typeof value === 'number' && (value & 0xff) === value && canWriteNow(ref, options)) {
+      put(ref.stream.buffer);
+      return finishWrite(ref);
     }
     return callWrite(
-      link,
+      ref,
       () => {
         checkInteger('value', value, 0, 0xff);
-        return link.stream.writeStep(put);
+        return ref.stream.writeStep(put);
       },
       options,
     );
@@ -89,8 +94,8 @@ export class ByteOutput extends Output<Uint8Array> {
 export class CharOutput extends Output<string> {
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<string>) {
-    super(new Link(new Outlet(CHARS, new CharOutbox(), body)));
-    body.adopt?.(this);
+    super(new StreamRef(new Pusher(CHARS, new CharWriteBuffer(), body)));
+    body[hidden.adopt]?.(this);
   }
 }
 

@@ -1,21 +1,22 @@
-import { checkFunction, type CallOptions } from '../core/arguments.js';
-import { isPromise } from '../core/awaitable.js';
-import { isWait, WAIT, type Step, type Wait } from '../core/call.js';
+import { checkFunction, type CallOptions } from '../core/support/arguments.js';
+import { isPromise } from '../core/support/awaitable.js';
+import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
-import type { Chunk } from '../core/kind.js';
-import type { Link } from '../core/link.js';
-import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/reading.js';
-import type { Window } from '../core/window.js';
-import type { ByteCursor } from './byte-cursor.js';
-import type { Compile, Reader } from './codec.js';
-import type { Cursor } from './cursor.js';
-import { describe } from './description.js';
-import type { Type } from './type.js';
+import * as hidden from '../core/hidden.js';
+import type { Chunk } from '../core/support/kind.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
+import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/read/reading.js';
+import type { ReadBuffer } from '../core/read/read-buffer.js';
+import type { ByteReadCursor } from './binary/cursor.js';
+import type { Compile, ValueReader } from './codec/codec.js';
+import type { ReadCursor } from './codec/read-cursor.js';
+import { describe } from './types/description.js';
+import type { Type } from './types/type.js';
 
-type Read = Reader['read'];
+type Read = ValueReader['read'];
 
 /** The step that reads one value, however it arrives. */
-function readStep<T>(cursor: Cursor, read: Read): Step<T> {
+function readStep<T>(cursor: ReadCursor, read: Read): Step<T> {
   let hasBegun = false;
   return () => {
     let value = hasBegun ? undefined : cursor.begin(read);
@@ -36,7 +37,7 @@ function orEnd(read: Read): Read {
 
 /** `read`, for a loop: one over values that take no input would never end. */
 function advancing(read: Read): Read {
-  const check = (cursor: Cursor, value: unknown, start: number): unknown => {
+  const check = (cursor: ReadCursor, value: unknown, start: number): unknown => {
     if (cursor.position > start) return value;
     throw new TypeError('Cannot loop over the values of a type that takes no input');
   };
@@ -48,13 +49,13 @@ function advancing(read: Read): Read {
 
 class ValueReading<T> implements Reading<T> {
   readonly #input: DataInput;
-  readonly #cursor: Cursor;
+  readonly #cursor: ReadCursor;
   readonly #type: Type<T>;
-  #reader: Reader;
+  #reader: ValueReader;
 
   constructor(input: DataInput, type: Type<T>) {
     this.#input = input;
-    this.#cursor = input.cursor;
+    this.#cursor = input[hidden.cursor];
     this.#type = type;
     this.#reader = readerOf(input, type);
   }
@@ -74,7 +75,7 @@ class ValueReading<T> implements Reading<T> {
     const result = visit(value);
     const { flat } = this.#reader;
     if (flat === undefined || isPromise(result)) return result;
-    return (this.#cursor as ByteCursor).visitFlat(flat, this.#input.link, visit, signal);
+    return (this.#cursor as ByteReadCursor).visitFlat(flat, this.#input[hidden.ref], visit, signal);
   }
 }
 
@@ -84,22 +85,22 @@ class ValueReading<T> implements Reading<T> {
  */
 export class DataInput extends Handle {
   /** @internal */
-  declare readonly link: Link<Window<Chunk>>;
+  declare readonly [hidden.ref]: StreamRef<ReadBuffer<Chunk>>;
   /** @internal */
-  readonly cursor: Cursor;
+  readonly [hidden.cursor]: ReadCursor;
   /** @internal Gives the codec of a whole value, with any header that comes before it. */
-  readonly compile: Compile<Reader>;
+  readonly [hidden.compile]: Compile<ValueReader>;
 
   /** @internal */
-  constructor(link: Link<Window<Chunk>>, cursor: Cursor, compile: Compile<Reader>) {
-    super(link);
-    this.cursor = cursor;
-    this.compile = compile;
+  constructor(ref: StreamRef<ReadBuffer<Chunk>>, cursor: ReadCursor, compile: Compile<ValueReader>) {
+    super(ref);
+    this[hidden.cursor] = cursor;
+    this[hidden.compile] = compile;
   }
 
   /** The end has been seen and nothing is left. */
   isEof(): boolean {
-    return this.link.stream.isEof();
+    return this[hidden.ref].stream.isEof();
   }
 
   /** The next value. If the input ends before or inside it, an `IncompleteError`. */
@@ -130,26 +131,26 @@ export class DataInput extends Handle {
   }
 }
 
-function readerOf(input: DataInput, type: Type<unknown>): Reader {
-  return input.compile(describe('type', type));
+function readerOf(input: DataInput, type: Type<unknown>): ValueReader {
+  return input[hidden.compile](describe('type', type));
 }
 
 function readAtOnce(input: DataInput, type: Type<unknown>): unknown {
   try {
-    return input.link.isReady() ? input.cursor.readQuickly(readerOf(input, type)) : WAIT;
+    return input[hidden.ref].isReady() ? input[hidden.cursor].readQuickly(readerOf(input, type)) : WAIT;
   } catch {
     return WAIT;
   }
 }
 
 function readInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T> {
-  return callRead(input.link, () => readStep<T>(input.cursor, readerOf(input, type).read), options);
+  return callRead(input[hidden.ref], () => readStep<T>(input[hidden.cursor], readerOf(input, type).read), options);
 }
 
 function tryInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T | undefined> {
   return callRead(
-    input.link,
-    () => atEnd(undefined, readStep<T>(input.cursor, orEnd(readerOf(input, type).read))),
+    input[hidden.ref],
+    () => atEnd(undefined, readStep<T>(input[hidden.cursor], orEnd(readerOf(input, type).read))),
     options,
   );
 }

@@ -1,28 +1,29 @@
-import { alsoStoppedBy, onAbort } from '../core/abort.js';
-import { signalOf, wrongType, type CallOptions } from '../core/arguments.js';
-import { quietly } from '../core/awaitable.js';
-import { WAIT, type Step } from '../core/call.js';
-import type { Chunk } from '../core/kind.js';
-import type { Link } from '../core/link.js';
-import type { Outlet } from '../core/outlet.js';
-import { callWrite, WritingHandle } from '../core/writing.js';
-import type { Compile, Writer } from './codec.js';
-import { describe } from './description.js';
-import type { Pen } from './pen.js';
-import type { Accepted, Type } from './type.js';
+import { alsoStoppedBy, onAbort } from '../core/support/abort.js';
+import { signalOf, wrongType, type CallOptions } from '../core/support/arguments.js';
+import { quietly } from '../core/support/awaitable.js';
+import { WAIT, type Step } from '../core/schedule/call.js';
+import * as hidden from '../core/hidden.js';
+import type { Chunk } from '../core/support/kind.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
+import type { Pusher } from '../core/write/pusher.js';
+import { callWrite, WritingHandle } from '../core/write/writing.js';
+import type { Compile, ValueWriter } from './codec/codec.js';
+import { describe } from './types/description.js';
+import type { WriteCursor } from './codec/write-cursor.js';
+import type { Accepted, Type } from './types/type.js';
 
 /** Writes typed values, in whatever format it was made for. Calls on it and on its sink can be mixed. */
 export class DataOutput extends WritingHandle {
   /** @internal */
-  readonly pen: Pen;
+  readonly [hidden.cursor]: WriteCursor;
   /** @internal Gives the codec of a whole value, with any header that comes before it. */
-  readonly compile: Compile<Writer>;
+  readonly [hidden.compile]: Compile<ValueWriter>;
 
   /** @internal */
-  constructor(link: Link<Outlet<Chunk>>, pen: Pen, compile: Compile<Writer>) {
-    super(link);
-    this.pen = pen;
-    this.compile = compile;
+  constructor(ref: StreamRef<Pusher<Chunk>>, cursor: WriteCursor, compile: Compile<ValueWriter>) {
+    super(ref);
+    this[hidden.cursor] = cursor;
+    this[hidden.compile] = compile;
   }
 
   /**
@@ -30,12 +31,13 @@ export class DataOutput extends WritingHandle {
    * and why. Resolves when there is room for more; the value may then be changed.
    */
   write<T>(type: Type<T>, value: NoInfer<T | Accepted<T>>, options?: CallOptions): Promise<void> {
-    const { link, pen } = this;
+    const ref = this[hidden.ref];
+    const cursor = this[hidden.cursor];
     return callWrite(
-      link,
+      ref,
       () => {
-        const { write } = this.compile(describe('type', type));
-        return link.stream.writeStep(() => pen.put(write, value));
+        const { write } = this[hidden.compile](describe('type', type));
+        return ref.stream.writeStep(() => cursor.put(write, value));
       },
       options,
     );
@@ -57,29 +59,29 @@ export class DataOutput extends WritingHandle {
 }
 
 async function writeAsOneCall<T>(
-  { link, pen, compile }: DataOutput,
+  { [hidden.ref]: ref, [hidden.cursor]: cursor, [hidden.compile]: compile }: DataOutput,
   type: Type<T>,
   values: Iterable<T>,
   options: CallOptions | undefined,
 ): Promise<void> {
   const { write } = compile(describe('type', type));
   if (!(Symbol.iterator in Object(values))) throw wrongType('values', 'iterable', values);
-  const outlet = link.stream;
+  const pusher = ref.stream;
   const iterator = values[Symbol.iterator]();
   let isDone = false;
   const step: Step<void> = () => {
-    while (!isDone && outlet.hasRoom()) {
+    while (!isDone && pusher.hasRoom()) {
       options?.signal?.throwIfAborted();
       const next = iterator.next();
       isDone = next.done === true;
-      if (!isDone) pen.put(write, next.value);
-      outlet.commit();
+      if (!isDone) cursor.put(write, next.value);
+      pusher.commit();
     }
-    if (outlet.failure !== undefined) throw outlet.failure;
-    return outlet.hasRoom() ? undefined : WAIT;
+    if (pusher.failure !== undefined) throw pusher.failure;
+    return pusher.hasRoom() ? undefined : WAIT;
   };
   try {
-    await callWrite(link, () => step, options);
+    await callWrite(ref, () => step, options);
   } finally {
     if (!isDone) await quietly(() => iterator.return?.());
   }
@@ -93,12 +95,12 @@ async function writeAsTheyCome<T>(
   options: CallOptions | undefined,
 ): Promise<void> {
   describe('type', type);
-  const outlet = output.link.stream;
+  const pusher = output[hidden.ref].stream;
   const writeEach = async (): Promise<void> => {
     for await (const value of values) await output.write(type, value, options);
   };
   return alsoStoppedBy(
-    (listener) => outlet.watch(listener),
+    (listener) => pusher.watch(listener),
     signalOf(options),
     (signal) =>
       new Promise((resolve, reject) => {

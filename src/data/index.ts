@@ -3,12 +3,12 @@
  *
  * @module millrace/data
  */
-export type { DataLimits } from './cursor.js';
+export type { DataLimits } from './codec/read-cursor.js';
 export { DataInput } from './data-input.js';
 export { DataOutput } from './data-output.js';
-export { EndianInput, EndianOutput, type Endian } from './endian.js';
-export type { DataOutputOptions } from './pen.js';
-export { t } from './t.js';
-export { TextDataInput, TextDataOutput } from './text.js';
-export type { Accepted, EnumType, Fields, Infer, Size, Type, Values } from './type.js';
-export { XdrInput, XdrOutput } from './xdr.js';
+export { EndianInput, EndianOutput, type Endian } from './binary/endian.js';
+export type { DataOutputOptions } from './codec/write-cursor.js';
+export { t } from './types/t.js';
+export { TextDataInput, TextDataOutput } from './text/streams.js';
+export type { Accepted, EnumType, Fields, Infer, Size, Type, Values } from './types/type.js';
+export { XdrInput, XdrOutput } from './binary/xdr.js';

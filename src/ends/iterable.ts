@@ -1,10 +1,10 @@
 import { isUint8Array } from 'node:util/types';
-import { wrongType } from '../core/arguments.js';
-import { after, isPromise, quietly, type Awaitable } from '../core/awaitable.js';
+import { wrongType } from '../core/support/arguments.js';
+import { after, isPromise, quietly, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { ByteInput } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
-import { ChunkConverter } from './foreign.js';
+import type { Chunk } from '../core/support/kind.js';
+import { ChunkConverter } from '../node/streams/foreign.js';
 
 /** Reads the chunks of an array, a generator or any other iterable. */
 export class IterableSource extends InputBody<Uint8Array> {

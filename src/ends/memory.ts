@@ -1,9 +1,10 @@
-import { wrongType } from '../core/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
 import { InputBody, OutputBody } from '../core/body.js';
+import * as hidden from '../core/hidden.js';
 import { CharInput, type ByteInput } from '../core/inputs.js';
-import { BYTES, CHARS, kindOf, type Chunk } from '../core/kind.js';
+import { BYTES, CHARS, kindOf, type Chunk } from '../core/support/kind.js';
 import { ByteOutput, CharOutput, type Output } from '../core/output.js';
-import { Pile } from '../core/pile.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
 import { SeekableInput, type Seekable } from './seekable.js';
 
 /** A source that has all of its elements at hand. */
@@ -59,11 +60,11 @@ export class StringSource extends WholeSource<string> {
 
 /** A sink that keeps all of its elements. */
 abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
-  readonly #kept: Pile<C>;
+  readonly #kept: ChunkQueue<C>;
 
   protected constructor(empty: C) {
     super();
-    this.#kept = new Pile(kindOf(empty));
+    this.#kept = new ChunkQueue(kindOf(empty));
   }
 
   /** Keeps the chunk. */
@@ -73,7 +74,7 @@ abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
 
   /** @internal All that has been written to `output`, also what it was still gathering. */
   protected contents(output: Output<C>): C {
-    output.link.stream.dispatch();
+    output[hidden.ref].stream.dispatch();
     const { chunks, size, last } = this.#kept;
     return chunks.length === 1 ? kindOf(last).copy(last) : kindOf(last).join(chunks, size);
   }

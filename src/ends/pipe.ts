@@ -1,20 +1,21 @@
-import { Alarm } from '../core/alarm.js';
-import { checkInteger } from '../core/arguments.js';
-import type { Awaitable } from '../core/awaitable.js';
+import { ErrorLatch } from '../core/support/error-latch.js';
+import { checkInteger } from '../core/support/arguments.js';
+import type { Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE, InputBody, OutputBody } from '../core/body.js';
 import { messageOf, StreamError } from '../core/errors.js';
+import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
-import { BYTES } from '../core/kind.js';
+import { BYTES } from '../core/support/kind.js';
 import { ByteOutput } from '../core/output.js';
-import { Pile } from '../core/pile.js';
-import { Wakeup } from '../core/wakeup.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
+import { Wakeup } from '../core/support/wakeup.js';
 
 /** What the two ends of a pipe share. */
-class Channel {
-  readonly held = new Pile(BYTES);
+class PipeState {
+  readonly held = new ChunkQueue(BYTES);
   readonly reader = new Wakeup();
   readonly writer = new Wakeup();
-  readonly alarm = new Alarm();
+  readonly failed = new ErrorLatch();
   /** Null once the writer has closed, or the error if it aborted. */
   ending: StreamError | null | undefined = undefined;
   hasReader = true;
@@ -23,12 +24,12 @@ class Channel {
 }
 
 class PipeSource extends InputBody<Uint8Array> {
-  constructor(private readonly channel: Channel) {
+  constructor(private readonly state: PipeState) {
     super();
   }
 
   pull(): Awaitable<Uint8Array | null> {
-    const { held, ending, reader, writer } = this.channel;
+    const { held, ending, reader, writer } = this.state;
     if (held.size > 0) {
       writer.notify();
       return held.takeAll();
@@ -38,23 +39,23 @@ class PipeSource extends InputBody<Uint8Array> {
   }
 
   override available(): number {
-    return this.channel.held.size;
+    return this.state.held.size;
   }
 
   override close(): void {
-    this.channel.hasReader = false;
-    this.channel.writer.notify();
-    if (this.channel.ending === undefined) this.channel.alarm.raise(brokenPipe());
+    this.state.hasReader = false;
+    this.state.writer.notify();
+    if (this.state.ending === undefined) this.state.failed.raise(brokenPipe());
   }
 }
 
 class PipeSink extends OutputBody<Uint8Array> {
-  constructor(private readonly channel: Channel) {
+  constructor(private readonly state: PipeState) {
     super();
   }
 
   push(chunk: Uint8Array): Awaitable<void> {
-    const { held, capacity, reader, writer, hasReader } = this.channel;
+    const { held, capacity, reader, writer, hasReader } = this.state;
     if (!hasReader) throw brokenPipe();
     held.add(chunk);
     reader.notify();
@@ -72,17 +73,17 @@ class PipeSink extends OutputBody<Uint8Array> {
     this.#end(new StreamError('IO', `The writer of the pipe gave up: ${messageOf(cause)}`, { cause }));
   }
 
-  override watch(listener: (error: unknown) => void): () => void {
-    return this.channel.alarm.watch(listener);
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    return this.state.failed.watch(listener);
   }
 
-  override gatherLimit(): number {
-    return Math.min(this.channel.capacity, CHUNK_SIZE);
+  override [hidden.gatherLimit](): number {
+    return Math.min(this.state.capacity, CHUNK_SIZE);
   }
 
   #end(ending: StreamError | null): void {
-    if (this.channel.ending === undefined) this.channel.ending = ending;
-    this.channel.reader.notify();
+    if (this.state.ending === undefined) this.state.ending = ending;
+    this.state.reader.notify();
   }
 }
 
@@ -101,7 +102,7 @@ export class Pipe {
     /** Closing it ends `input`. Aborting it fails `input`, after the data that has reached the pipe. */
     output: ByteOutput;
   } {
-    const channel = new Channel(checkInteger('capacity', options.capacity ?? CHUNK_SIZE, 1));
-    return { input: new ByteInput(new PipeSource(channel)), output: new ByteOutput(new PipeSink(channel)) };
+    const state = new PipeState(checkInteger('capacity', options.capacity ?? CHUNK_SIZE, 1));
+    return { input: new ByteInput(new PipeSource(state)), output: new ByteOutput(new PipeSink(state)) };
   }
 }

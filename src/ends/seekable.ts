@@ -1,11 +1,12 @@
-import { checkChoice, checkInteger } from '../core/arguments.js';
-import { ignore, isPromise, type Awaitable } from '../core/awaitable.js';
+import { checkChoice, checkInteger } from '../core/support/arguments.js';
+import { ignore, isPromise, type Awaitable } from '../core/support/awaitable.js';
 import type { InputBody, OutputBody } from '../core/body.js';
-import { WAIT, type Step } from '../core/call.js';
+import { WAIT, type Step } from '../core/schedule/call.js';
 import { asStreamError } from '../core/errors.js';
+import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
 import { ByteOutput } from '../core/output.js';
-import type { Stream } from '../core/stream.js';
+import type { Stream } from '../core/schedule/stream.js';
 
 /** A stream that can move to another position. On a file range, offsets count from the start of the range. */
 export interface Seekable {
@@ -57,62 +58,68 @@ function aim(offset: number, from: 'start' | 'current' | 'end'): (current: numbe
 
 /** An input on a seekable body. */
 export class SeekableInput extends ByteInput implements Seekable {
-  constructor(private readonly body: InputBody<Uint8Array> & SeekableBody) {
+  private readonly [hidden.body]: SeekableBody;
+
+  constructor(body: InputBody<Uint8Array> & SeekableBody) {
     super(body);
+    this[hidden.body] = body;
   }
 
   seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
-    const window = this.link.stream;
+    const buffer = this[hidden.ref].stream;
     const whenIdle: Step<void> = () => {
-      if (window.failure !== undefined) throw window.failure;
-      return window.isPulling() ? WAIT : undefined;
+      if (buffer.failure !== undefined) throw buffer.failure;
+      return buffer.isPulling() ? WAIT : undefined;
     };
-    return this.link.call(() => {
+    return this[hidden.ref].call(() => {
       const target = aim(offset, from);
-      return withSize(window, this.body, whenIdle, (size) => {
-        const position = target(window.position, size);
-        this.body.moveTo(position);
-        window.restart(position);
+      return withSize(buffer, this[hidden.body], whenIdle, (size) => {
+        const position = target(buffer.position, size);
+        this[hidden.body].moveTo(position);
+        buffer.restart(position);
         return position;
       });
     });
   }
 
   size(): Promise<number> {
-    return this.link.call(() => withSize(this.link.stream, this.body, ignore, (size) => size));
+    return this[hidden.ref].call(() => withSize(this[hidden.ref].stream, this[hidden.body], ignore, (size) => size));
   }
 }
 
 /** An output on a seekable body. */
 export class SeekableOutput extends ByteOutput implements Seekable {
-  constructor(private readonly body: OutputBody<Uint8Array> & SeekableBody) {
+  private readonly [hidden.body]: OutputBody<Uint8Array> & SeekableBody;
+
+  constructor(body: OutputBody<Uint8Array> & SeekableBody) {
     super(body);
+    this[hidden.body] = body;
   }
 
   seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
-    const outlet = this.link.stream;
-    return this.link.call(() => {
+    const pusher = this[hidden.ref].stream;
+    return this[hidden.ref].call(() => {
       const target = aim(offset, from);
       return withSize(
-        outlet,
-        this.body,
-        outlet.drainStep(() => this.body.flush()),
+        pusher,
+        this[hidden.body],
+        pusher.drainStep(() => this[hidden.body].flush()),
         (size) => {
-          const position = target(outlet.position, size);
-          this.body.moveTo(position);
-          return (outlet.sent = position);
+          const position = target(pusher.position, size);
+          this[hidden.body].moveTo(position);
+          return (pusher.sent = position);
         },
       );
     });
   }
 
   size(): Promise<number> {
-    const outlet = this.link.stream;
-    return this.link.call(() =>
+    const pusher = this[hidden.ref].stream;
+    return this[hidden.ref].call(() =>
       withSize(
-        outlet,
-        this.body,
-        outlet.drainStep(() => this.body.flush()),
+        pusher,
+        this[hidden.body],
+        pusher.drainStep(() => this[hidden.body].flush()),
         (size) => size,
       ),
     );

@@ -4,13 +4,14 @@ import type {
   WritableStream,
   WritableStreamDefaultWriter,
 } from 'node:stream/web';
-import { Alarm } from '../core/alarm.js';
-import { wrongType } from '../core/arguments.js';
-import { ignore } from '../core/awaitable.js';
+import { ErrorLatch } from '../core/support/error-latch.js';
+import { wrongType } from '../core/support/arguments.js';
+import { ignore } from '../core/support/awaitable.js';
 import { InputBody, OutputBody } from '../core/body.js';
+import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
 import { ByteOutput } from '../core/output.js';
-import { ChunkConverter, type ForeignOptions } from './foreign.js';
+import { ChunkConverter, type ForeignOptions } from '../node/streams/foreign.js';
 
 /** Reads a Web stream, such as the body of a `fetch`. */
 export class WebSource extends InputBody<Uint8Array> {
@@ -50,14 +51,14 @@ export class WebSource extends InputBody<Uint8Array> {
 /** Writes to a Web stream. */
 export class WebSink extends OutputBody<Uint8Array> {
   readonly #writer: WritableStreamDefaultWriter<Uint8Array>;
-  readonly #alarm = new Alarm();
+  readonly #failed = new ErrorLatch();
   readonly #leavesOpen: boolean;
 
   protected constructor(stream: WritableStream<Uint8Array>, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.getWriter !== 'function') throw wrongType('stream', 'a WritableStream', stream);
     this.#writer = stream.getWriter();
-    this.#writer.closed.catch((error: unknown) => this.#alarm.raise(error));
+    this.#writer.closed.catch((error: unknown) => this.#failed.raise(error));
     this.#leavesOpen = leaveOpen;
   }
 
@@ -81,8 +82,8 @@ export class WebSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal */
-  override watch(listener: (error: unknown) => void): () => void {
-    return this.#alarm.watch(listener);
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    return this.#failed.watch(listener);
   }
 
   /** @internal */

@@ -1,13 +1,14 @@
-import { checkInstance, checkInteger, wrongType } from '../core/arguments.js';
-import { after, type Awaitable } from '../core/awaitable.js';
+import { checkInstance, checkInteger, wrongType } from '../core/support/arguments.js';
+import { after, type Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
-import { BuiltInOutput } from '../core/built-in-output.js';
+import { BuiltInOutput } from '../core/write/built-in-output.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import { BYTES, type Chunk, type Kind } from '../core/kind.js';
+import { BYTES, type Chunk, type Kind } from '../core/support/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
-import { inPieces } from '../core/pieces.js';
-import { Pile } from '../core/pile.js';
+import { inPieces } from '../core/support/pieces.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
 import { UnchangedInput } from './unchanged.js';
 
 /** Options of the buffer filters. */
@@ -32,14 +33,14 @@ export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
 
   protected constructor(source: Input<C>, options: BufferOptions) {
     super(source);
-    this.#size = sizeOf(this.elementKind, options);
+    this.#size = sizeOf(this[hidden.kind], options);
     this.#buffer = options.buffer;
   }
 
   /** Reads `source` through the caller's `buffer`, if one is given. */
   static make<C extends Chunk>(source: Input<C>, options: BufferOptions = {}): InputOf<C> {
     const body = new BufferedInput(source, options);
-    return makeInput(body.elementKind, body);
+    return makeInput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -55,7 +56,7 @@ export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
 }
 
 /** What `BufferedOutput` holds its elements in. */
-type Store<C extends Chunk> = Pick<Pile<C>, 'size' | 'add' | 'takeAll'>;
+type Store<C extends Chunk> = Pick<ChunkQueue<C>, 'size' | 'add' | 'takeAll'>;
 
 class CallersStore implements Store<Uint8Array> {
   size = 0;
@@ -81,22 +82,22 @@ export class BufferedOutput<C extends Chunk> extends BuiltInOutput<C> {
 
   protected constructor(sink: Output<C>, options: BufferOptions) {
     super(sink);
-    this.#size = sizeOf(this.elementKind, options);
+    this.#size = sizeOf(this[hidden.kind], options);
     this.#held = options.buffer
       ? (new CallersStore(options.buffer) as Store<Chunk> as Store<C>)
-      : new Pile(this.elementKind);
+      : new ChunkQueue(this[hidden.kind]);
   }
 
   /** Writes to `sink` in blocks of `size`, held in the caller's `buffer` if one is given. */
   static make<C extends Chunk>(sink: Output<C>, options: BufferOptions = {}): OutputOf<C> {
     const body = new BufferedOutput(sink, options);
-    return makeOutput(body.elementKind, body);
+    return makeOutput(body[hidden.kind], body);
   }
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
     const room = (): number => this.#size - this.#held.size;
-    return inPieces(this.elementKind, chunk, room, (piece) => {
+    return inPieces(this[hidden.kind], chunk, room, (piece) => {
       this.#held.add(piece);
       if (room() === 0) return this.#giveHeld();
     });

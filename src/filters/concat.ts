@@ -1,9 +1,10 @@
-import { after, allOver, type Awaitable } from '../core/awaitable.js';
+import { after, allOver, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
+import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
-import { takeChunk } from '../core/transfer.js';
+import type { Chunk } from '../core/support/kind.js';
+import { takeChunk } from '../core/read/transfer.js';
 import { commonKind } from './several.js';
 
 /** Reads several inputs, one after the other. */
@@ -26,10 +27,10 @@ export class ConcatInput<C extends Chunk> extends InputBody<C> {
   pull(want: number): Awaitable<C | null> {
     const source = this.#sources.at(this.#current);
     if (source === undefined) return null;
-    return after(takeChunk(source.link, want), (chunk) => {
+    return after(takeChunk(source[hidden.ref], want), (chunk) => {
       if (chunk !== null) return chunk;
       this.#current++;
-      return source.close().then(() => source.link.stream.kind.empty);
+      return source.close().then(() => source[hidden.ref].stream.kind.empty);
     });
   }
 

@@ -1,9 +1,10 @@
-import { checkBound } from '../core/arguments.js';
-import { after, type Awaitable } from '../core/awaitable.js';
+import { checkBound } from '../core/support/arguments.js';
+import { after, type Awaitable } from '../core/support/awaitable.js';
 import { incomplete } from '../core/errors.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 import { UnchangedInput } from './unchanged.js';
 
 /** Ends after a given number of elements, and never takes more. */
@@ -21,7 +22,7 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
   /** With `exact`, an earlier end is INCOMPLETE. To go on reading the source afterwards, pass `source.share()`. */
   static make<C extends Chunk>(source: Input<C>, count: number, options: { exact?: boolean } = {}): InputOf<C> {
     const body = new LimitedInput(source, count, options.exact === true);
-    return makeInput(body.elementKind, body);
+    return makeInput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -30,7 +31,7 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
     return after(this.take(Math.min(want, this.#count - this.#taken)), (chunk) => {
       const position = (this.#taken += chunk?.length ?? 0);
       if (chunk !== null || !this.#isExact) return chunk;
-      const message = `${this.source} ended after ${position} of the ${this.#count} ${this.elementKind.unit} expected`;
+      const message = `${this.source} ended after ${position} of the ${this.#count} ${this[hidden.kind].unit} expected`;
       throw incomplete(message, position, { position });
     });
   }

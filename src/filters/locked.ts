@@ -1,17 +1,18 @@
 import { Mutex, type MutexInterface } from 'async-mutex';
-import { checkInstance, wrongType } from '../core/arguments.js';
+import { checkInstance, wrongType } from '../core/support/arguments.js';
 import { Handle, twin } from '../core/handle.js';
-import { withGuards, type Locked } from './guard.js';
-import { MutexGate } from './mutex-gate.js';
+import * as hidden from '../core/hidden.js';
+import { withGuards, type Locked } from '../core/schedule/guard.js';
+import { MutexGate } from '../core/schedule/mutex-gate.js';
 
 function lock<H extends Handle>(name: string, handle: H, mutex: MutexInterface | undefined): Locked<H> {
   checkInstance(name, handle, Handle);
   if (mutex !== undefined && typeof mutex?.isLocked !== 'function')
     throw wrongType('mutex', 'a Mutex of async-mutex', mutex);
-  const { link } = handle;
-  const isHeldAlready = mutex !== undefined && link.gate.locks().includes(mutex);
-  const gate = isHeldAlready ? link.gate : new MutexGate(link.gate, mutex ?? new Mutex(), mutex === undefined);
-  return withGuards(twin(handle, link.wrap('Locked', gate)));
+  const ref = handle[hidden.ref];
+  const isHeldAlready = mutex !== undefined && ref.gate.locks().includes(mutex);
+  const gate = isHeldAlready ? ref.gate : new MutexGate(ref.gate, mutex ?? new Mutex(), mutex === undefined);
+  return withGuards(twin(handle, ref.wrap('Locked', gate)));
 }
 
 /** Lets tasks share an input of any kind: bytes, characters, typed data or records. */

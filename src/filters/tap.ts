@@ -1,9 +1,10 @@
-import { checkFunction } from '../core/arguments.js';
-import { after, type Awaitable } from '../core/awaitable.js';
-import { BuiltInOutput } from '../core/built-in-output.js';
+import { checkFunction } from '../core/support/arguments.js';
+import { after, type Awaitable } from '../core/support/awaitable.js';
+import { BuiltInOutput } from '../core/write/built-in-output.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
 import { UnchangedInput } from './unchanged.js';
 
@@ -20,7 +21,7 @@ export class TapInput<C extends Chunk> extends UnchangedInput<C> {
   /** A promise that `observe` returns is waited for. If it throws or rejects, the stream fails. */
   static make<C extends Chunk>(source: Input<C>, observe: (chunk: C) => unknown): InputOf<C> {
     const body = new TapInput(source, observe);
-    return makeInput(body.elementKind, body);
+    return makeInput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -42,7 +43,7 @@ export class TapOutput<C extends Chunk> extends BuiltInOutput<C> {
   /** A promise that `observe` returns is waited for. If it throws or rejects, the stream fails. */
   static make<C extends Chunk>(sink: Output<C>, observe: (chunk: C) => unknown): OutputOf<C> {
     const body = new TapOutput(sink, observe);
-    return makeOutput(body.elementKind, body);
+    return makeOutput(body[hidden.kind], body);
   }
 
   /** @internal */

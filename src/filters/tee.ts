@@ -1,8 +1,9 @@
-import { allOver, ignore, isPromise, type Awaitable } from '../core/awaitable.js';
+import { allOver, ignore, isPromise, type Awaitable } from '../core/support/awaitable.js';
 import { OutputBody } from '../core/body.js';
-import type { Chunk } from '../core/kind.js';
+import * as hidden from '../core/hidden.js';
+import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, Output, type OutputOf } from '../core/output.js';
-import { giveChunk, isTransactional, leaveTo, type WritingHandle } from '../core/writing.js';
+import { giveChunk, isTransactional, leaveTo, type WritingHandle } from '../core/write/writing.js';
 import { commonKind } from './several.js';
 
 /** Writes everything to several outputs, at the pace of the slowest. */
@@ -22,10 +23,10 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
 
   /** See {@link OutputBody.push}. */
   push(chunk: C): Awaitable<void> {
-    const givings = this.#sinks.map(({ link }, index) => {
+    const givings = this.#sinks.map(({ [hidden.ref]: ref }, index) => {
       try {
         // A sink owns its chunk, and may change it.
-        return giveChunk(link, index === this.#sinks.length - 1 ? chunk : link.stream.kind.copy(chunk));
+        return giveChunk(ref, index === this.#sinks.length - 1 ? chunk : ref.stream.kind.copy(chunk));
       } catch (error) {
         return Promise.reject(error);
       }
@@ -40,7 +41,7 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
 
   /** @internal */
   override async close(): Promise<void> {
-    const atomic = this.#sinks.filter(({ link }) => isTransactional(link));
+    const atomic = this.#sinks.filter(({ [hidden.ref]: ref }) => isTransactional(ref));
     await Promise.all(atomic.length > 1 ? atomic.map((sink) => sink.flush()) : []);
     await allOver(this.#sinks.filter((sink) => !atomic.includes(sink)).map((sink) => sink.close()));
     for (const sink of atomic) await sink.close();
@@ -52,23 +53,23 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
   }
 
   /** @internal */
-  override isTransactional(): boolean {
-    return this.#sinks.some(({ link }) => isTransactional(link));
+  override [hidden.isTransactional](): boolean {
+    return this.#sinks.some(({ [hidden.ref]: ref }) => isTransactional(ref));
   }
 
   /** @internal */
-  override isShared(): boolean {
-    return this.#sinks.some(({ link }) => link.stream.isShared);
+  override [hidden.isShared](): boolean {
+    return this.#sinks.some(({ [hidden.ref]: ref }) => ref.stream.isShared);
   }
 
   /** @internal */
-  override adopt(output: WritingHandle): void {
-    for (const { link } of this.#sinks) leaveTo(link, output, false);
+  override [hidden.adopt](output: WritingHandle): void {
+    for (const { [hidden.ref]: ref } of this.#sinks) leaveTo(ref, output, false);
   }
 
   /** @internal */
-  override watch(listener: (error: unknown) => void): () => void {
-    const stops = this.#sinks.map(({ link }) => link.stream.watch(listener));
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    const stops = this.#sinks.map(({ [hidden.ref]: ref }) => ref.stream.watch(listener));
     return () => stops.forEach((stop) => stop());
   }
 

@@ -1,12 +1,13 @@
-import { wrongType } from '../core/arguments.js';
-import { after, type Awaitable } from '../core/awaitable.js';
+import { wrongType } from '../core/support/arguments.js';
+import { after, type Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
-import { BuiltInOutput } from '../core/built-in-output.js';
+import { BuiltInOutput } from '../core/write/built-in-output.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
-import { inPieces } from '../core/pieces.js';
+import { inPieces } from '../core/support/pieces.js';
 import { UnchangedInput } from './unchanged.js';
 
 /** In milliseconds: the worth of one piece, and the most that is made up for after a late timer or a pause. */
@@ -54,7 +55,7 @@ export class ThrottledInput<C extends Chunk> extends UnchangedInput<C> {
   /** `perSecond` counts elements. A pause does not buy a later burst. */
   static make<C extends Chunk>(source: Input<C>, perSecond: number): InputOf<C> {
     const body = new ThrottledInput(source, perSecond);
-    return makeInput(body.elementKind, body);
+    return makeInput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -91,7 +92,7 @@ export class ThrottledOutput<C extends Chunk> extends BuiltInOutput<C> {
   /** `perSecond` counts elements. A pause does not buy a later burst. */
   static make<C extends Chunk>(sink: Output<C>, perSecond: number): OutputOf<C> {
     const body = new ThrottledOutput(sink, perSecond);
-    return makeOutput(body.elementKind, body);
+    return makeOutput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -102,7 +103,7 @@ export class ThrottledOutput<C extends Chunk> extends BuiltInOutput<C> {
         pace.spend(piece.length);
         return this.give(piece);
       });
-    return inPieces(this.elementKind, chunk, () => this.pieceSize(pace.pieceSize), giveWhenDue);
+    return inPieces(this[hidden.kind], chunk, () => this.pieceSize(pace.pieceSize), giveWhenDue);
   }
 
   /** @internal */
@@ -112,7 +113,7 @@ export class ThrottledOutput<C extends Chunk> extends BuiltInOutput<C> {
   }
 
   /** @internal */
-  override gatherLimit(): number {
+  override [hidden.gatherLimit](): number {
     return this.#pace.pieceSize;
   }
 }

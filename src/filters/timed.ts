@@ -1,12 +1,13 @@
-import { checkTimeout } from '../core/arguments.js';
-import { isPromise, type Awaitable } from '../core/awaitable.js';
+import { checkTimeout } from '../core/support/arguments.js';
+import { isPromise, type Awaitable } from '../core/support/awaitable.js';
 import { StreamError } from '../core/errors.js';
-import { BuiltInOutput } from '../core/built-in-output.js';
+import { BuiltInOutput } from '../core/write/built-in-output.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
-import { inPieces } from '../core/pieces.js';
+import { inPieces } from '../core/support/pieces.js';
 import { UnchangedInput } from './unchanged.js';
 
 /** Fails a read with TIMEOUT when the source makes no progress. Nothing is consumed, and the stream stays usable. */
@@ -21,7 +22,7 @@ export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
   /** `timeout` is in milliseconds, and starts again with every chunk that arrives. */
   static make<C extends Chunk>(source: Input<C>, timeout: number): InputOf<C> {
     const body = new TimedInput(source, timeout);
-    return makeInput(body.elementKind, body);
+    return makeInput(body[hidden.kind], body);
   }
 
   /** @internal */
@@ -54,14 +55,14 @@ export class TimedOutput<C extends Chunk> extends BuiltInOutput<C> {
   /** `timeout` is in milliseconds. It holds for each piece of up to 64 Ki elements, for a flush, and for closing. */
   static make<C extends Chunk>(sink: Output<C>, timeout: number): OutputOf<C> {
     const body = new TimedOutput(sink, timeout);
-    return makeOutput(body.elementKind, body);
+    return makeOutput(body[hidden.kind], body);
   }
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
-    const size = this.pieceSize(this.sink.link.stream.limit);
+    const size = this.pieceSize(this.sink[hidden.ref].stream.limit);
     return inPieces(
-      this.elementKind,
+      this[hidden.kind],
       chunk,
       () => size,
       (piece) => this.#inTime(this.give(piece)),

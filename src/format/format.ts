@@ -1,5 +1,5 @@
 import { inspect, type InspectOptions } from 'node:util';
-import { checkInstance, describeValue, wrongType } from '../core/arguments.js';
+import { checkInstance, describeValue, wrongType } from '../core/support/arguments.js';
 import { Output, type ByteOutput, type CharOutput } from '../core/output.js';
 import { formatNumber } from './numbers.js';
 import { pad, parseSpec, Refusal, type Spec } from './spec.js';

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { isUint8Array } from 'node:util/types';
-import { wrongType } from '../core/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
 import { StreamError } from '../core/errors.js';
 
 const BACKSLASH = 0x5c;

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { isIPv6 } from 'node:net';
-import { checkInteger, wrongType } from '../core/arguments.js';
+import { checkInteger, wrongType } from '../core/support/arguments.js';
 
 /** A TCP or UDP address. */
 export interface InetAddress {

@@ -1,13 +1,14 @@
 import { lookup } from 'node:dns/promises';
 import { isIP, isIPv6 } from 'node:net';
-import { wrongType, type CallOptions } from '../core/arguments.js';
-import { WAIT } from '../core/call.js';
+import { wrongType, type CallOptions } from '../core/support/arguments.js';
+import { WAIT } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
-import { BYTES } from '../core/kind.js';
-import { Link } from '../core/link.js';
+import * as hidden from '../core/hidden.js';
+import { BYTES } from '../core/support/kind.js';
+import { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkInetAddress, showAddress, type InetAddress } from './address.js';
-import { attempt, socketError } from './attempt.js';
-import { Mailbox } from './mailbox.js';
+import { attempt, socketError } from './connecting.js';
+import { DatagramQueue } from './datagram-queue.js';
 
 function checkGroups(groups: string[]): string[] {
   if (!Array.isArray(groups)) throw wrongType('groups', 'an array', groups);
@@ -21,13 +22,13 @@ function checkGroups(groups: string[]): string[] {
 /** A handle to a UDP socket. Up to 4,096 datagrams or 4 MiB wait for `recv`; past that, new ones are dropped. */
 export class DatagramSocket extends Handle {
   /** @internal */
-  declare readonly link: Link<Mailbox>;
+  declare readonly [hidden.ref]: StreamRef<DatagramQueue>;
   /** Where it is bound, with the port that the system chose. */
   readonly address: Required<InetAddress>;
 
-  private constructor(mailbox: Mailbox) {
-    super(new Link(mailbox));
-    this.address = mailbox.address;
+  private constructor(queue: DatagramQueue) {
+    super(new StreamRef(queue));
+    this.address = queue.address;
   }
 
   /** Binds to `address`: by default a free port on loopback, from which only this machine can be reached. */
@@ -43,27 +44,27 @@ export class DatagramSocket extends Handle {
     const at = checkInetAddress(address, 0);
     const groups = checkGroups(options.groups ?? []);
     return attempt(`bind to ${showAddress(at)}`, {}, async () => {
-      const mailbox = new Mailbox({ host: (await lookup(at.host)).address, port: at.port });
+      const queue = new DatagramQueue({ host: (await lookup(at.host)).address, port: at.port });
       try {
-        await mailbox.open(Boolean(options.broadcast), groups);
+        await queue.open(Boolean(options.broadcast), groups);
       } catch (error) {
-        await mailbox.close();
+        await queue.close();
         throw error;
       }
-      return new DatagramSocket(mailbox);
+      return new DatagramSocket(queue);
     });
   }
 
   /** Sends one datagram, and resolves when the system has taken it. Text is UTF-8. Failure breaks nothing. */
   async send(data: Uint8Array | string, to: InetAddress): Promise<void> {
-    const { link } = this;
+    const ref = this[hidden.ref];
     const bytes = BYTES.from('data', data);
     const target = checkInetAddress(to, 1, isIPv6(this.address.host) ? '::1' : undefined);
-    if (!link.lease.isOpen()) throw link.closedError();
+    if (!ref.share.isOpen()) throw ref.closedError();
     try {
-      await link.stream.send(bytes, target);
+      await ref.stream.send(bytes, target);
     } catch (error) {
-      link.stream.hasFailedCall = true;
+      ref.stream.hasFailedCall = true;
       throw socketError(`send ${bytes.length} bytes to ${showAddress(target)}`, error);
     }
   }
@@ -75,7 +76,7 @@ export class DatagramSocket extends Handle {
     /** Where a reply would go. */
     from: Required<InetAddress>;
   }> {
-    const { link } = this;
-    return link.call(() => () => link.stream.take() ?? WAIT, options);
+    const ref = this[hidden.ref];
+    return ref.call(() => () => ref.stream.take() ?? WAIT, options);
   }
 }

@@ -1,33 +1,34 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { TlsOptions } from 'node:tls';
-import { onAbort } from '../core/abort.js';
-import { checkBound, checkFunction, checkInteger, signalOf, type CallOptions } from '../core/arguments.js';
-import { ignore, quietly, type Awaitable } from '../core/awaitable.js';
-import { WAIT } from '../core/call.js';
+import { onAbort } from '../core/support/abort.js';
+import { checkBound, checkFunction, checkInteger, signalOf, type CallOptions } from '../core/support/arguments.js';
+import { ignore, quietly, type Awaitable } from '../core/support/awaitable.js';
+import { WAIT } from '../core/schedule/call.js';
 import { messageOf, StreamError } from '../core/errors.js';
 import { Handle } from '../core/handle.js';
-import { Link } from '../core/link.js';
-import { useUp } from '../core/reading.js';
-import { Wakeup } from '../core/wakeup.js';
+import * as hidden from '../core/hidden.js';
+import { StreamRef } from '../core/schedule/stream-ref.js';
+import { useUp } from '../core/read/reading.js';
+import { Wakeup } from '../core/support/wakeup.js';
 import { checkAddress, showAddress, type Address } from './address.js';
-import { attempt } from './attempt.js';
-import { Doorway } from './doorway.js';
+import { attempt } from './connecting.js';
+import { AcceptQueue } from './accept-queue.js';
 import { Portal } from './portal.js';
-import type { SocketChannel } from './socket-channel.js';
+import type { SocketConnection } from './socket-connection.js';
 
 const DEFAULT_BACKLOG = 1024;
 
 /** A handle to a socket that accepts connections. */
 export class Listener extends Handle implements AsyncIterable<Portal> {
   /** @internal */
-  declare readonly link: Link<Doorway>;
+  declare readonly [hidden.ref]: StreamRef<AcceptQueue>;
   /** Where it listens, with the port that the system chose. A client can connect to this as it is. */
   readonly address: Address;
 
-  private constructor(doorway: Doorway) {
-    super(new Link(doorway));
-    this.address = doorway.address;
+  private constructor(queue: AcceptQueue) {
+    super(new StreamRef(queue));
+    this.address = queue.address;
   }
 
   /** Starts to listen: on loopback, unless `address` has a host or a path. */
@@ -46,20 +47,20 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
     const backlog = checkInteger('backlog', options.backlog ?? DEFAULT_BACKLOG, 1, 2 ** 31 - 1);
     const maxConnections = checkBound('maxConnections', options.maxConnections ?? Infinity, 1);
     return attempt(`listen on ${showAddress(at)}`, {}, async () => {
-      const doorway = new Doorway(at, backlog, options.tls);
-      const { server } = doorway;
+      const queue = new AcceptQueue(at, backlog, options.tls);
+      const { server } = queue;
       server.maxConnections = maxConnections;
       await once(server.listen({ ...at, backlog }), 'listening');
       const bound = server.address() as AddressInfo;
-      if ('port' in at) doorway.address = { host: bound.address, port: bound.port };
-      return new Listener(doorway);
+      if ('port' in at) queue.address = { host: bound.address, port: bound.port };
+      return new Listener(queue);
     });
   }
 
   /** The next connection, which the caller has to close. Null once the listener is closed. */
   async accept(options?: CallOptions): Promise<Portal | null> {
-    const channel = await nextChannel(this.link, options);
-    return channel && Portal.on(channel);
+    const connection = await nextChannel(this[hidden.ref], options);
+    return connection && Portal.on(connection);
   }
 
   /**
@@ -76,17 +77,17 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
     checkFunction('handle', handle);
     const signal = signalOf(options);
     const onError = options?.onError?.bind(options) ?? ((error) => warn(this, error));
-    const running = new Set<SocketChannel>();
+    const running = new Set<SocketConnection>();
     const news = new Wakeup();
 
-    const run = async (channel: SocketChannel): Promise<void> => {
-      running.add(channel);
+    const run = async (connection: SocketConnection): Promise<void> => {
+      running.add(connection);
       try {
-        await attend(Portal.on(channel), handle);
+        await attend(Portal.on(connection), handle);
       } catch (error) {
         if (!signal?.aborted) void report(error);
       }
-      running.delete(channel);
+      running.delete(connection);
       news.notify();
     };
     const report = async (error: unknown): Promise<void> => {
@@ -100,13 +101,13 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
     const stopListening = signal === undefined ? ignore : onAbort(signal, news.notify);
     try {
       await useUp(this, async () => {
-        for (let channel; (channel = await nextChannel(this.link, { signal }));) void run(channel);
+        for (let connection; (connection = await nextChannel(this[hidden.ref], { signal }));) void run(connection);
       });
       while (running.size > 0 && !signal?.aborted) await news.wait();
       if (running.size > 0) signal?.throwIfAborted();
     } finally {
       stopListening();
-      for (const channel of running) channel.abort(signal?.reason);
+      for (const connection of running) connection.abort(signal?.reason);
     }
   }
 
@@ -120,11 +121,11 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
   }
 }
 
-async function nextChannel(link: Link<Doorway>, options?: CallOptions): Promise<SocketChannel | null> {
+async function nextChannel(ref: StreamRef<AcceptQueue>, options?: CallOptions): Promise<SocketConnection | null> {
   try {
-    return await link.call(() => () => link.stream.waiting.shift() ?? WAIT, options);
+    return await ref.call(() => () => ref.stream.waiting.shift() ?? WAIT, options);
   } catch (error) {
-    if (error instanceof StreamError && error.code === 'CLOSED' && !link.lease.isOpen()) return null;
+    if (error instanceof StreamError && error.code === 'CLOSED' && !ref.share.isOpen()) return null;
     throw error;
   }
 }

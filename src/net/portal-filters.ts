@@ -1,4 +1,5 @@
-import { checkInstance } from '../core/arguments.js';
+import { checkInstance } from '../core/support/arguments.js';
+import * as hidden from '../core/hidden.js';
 import { BufferedInput, BufferedOutput } from '../filters/buffered.js';
 import { TimedInput, TimedOutput } from '../filters/timed.js';
 import { Portal } from './portal.js';
@@ -13,7 +14,7 @@ export class TimedPortal {
    */
   static make(portal: Portal, timeout: number): Portal {
     checkInstance('portal', portal, Portal);
-    return portal.withLayer({
+    return portal[hidden.withLayer]({
       label: 'Timed',
       wrap: ({ input, output }) => ({
         input: TimedInput.make(input, timeout),
@@ -30,7 +31,7 @@ export class BufferedPortal {
   /** Holds what is sent until it has `size` bytes, or until `output.flush()` or `close()`. Default 64 Ki. */
   static make(portal: Portal, { size }: { size?: number } = {}): Portal {
     checkInstance('portal', portal, Portal);
-    return portal.withLayer({
+    return portal[hidden.withLayer]({
       label: 'Buffered',
       wrap: ({ input, output }) => ({
         input: BufferedInput.make(input, { size }),

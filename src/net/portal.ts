@@ -1,17 +1,18 @@
-import { alsoStoppedBy } from '../core/abort.js';
-import { Alarm } from '../core/alarm.js';
-import { signalOf, type CallOptions, type LimitOptions } from '../core/arguments.js';
-import { allOver, ignore, quietly } from '../core/awaitable.js';
+import { alsoStoppedBy } from '../core/support/abort.js';
+import { ErrorLatch } from '../core/support/error-latch.js';
+import { signalOf, type CallOptions, type LimitOptions } from '../core/support/arguments.js';
+import { allOver, ignore, quietly } from '../core/support/awaitable.js';
 import { Handle, twin } from '../core/handle.js';
+import * as hidden from '../core/hidden.js';
 import { demandSize, fillThen } from '../core/input.js';
 import type { ByteInput } from '../core/inputs.js';
-import { Lease, Tenure } from '../core/lease.js';
-import { Link } from '../core/link.js';
+import { Share, Tenure } from '../core/schedule/share.js';
+import { StreamRef } from '../core/schedule/stream-ref.js';
 import type { ByteOutput } from '../core/output.js';
-import { Receipt } from '../core/receipt.js';
+import { WritePromise } from '../core/write/write-promise.js';
 import { Pipe } from '../ends/pipe.js';
 import type { Address } from './address.js';
-import { JoinedChannel, type Channel, type Ends } from './channel.js';
+import { JoinedConnection, type Connection, type Ends } from './connection.js';
 
 /** A filter for both directions. */
 export interface Layer {
@@ -23,15 +24,15 @@ export interface Layer {
 type Heir = Pick<Handle, 'close' | typeof Symbol.asyncDispose>;
 
 /** Closing a portal closes its heir instead, so that a filter's data is delivered and an upgrade is not left open. */
-const heirs = new WeakMap<Lease, Heir>();
+const heirs = new WeakMap<Share, Heir>();
 
 /** Settles when the last `send` that had to wait for a lock has been started. */
-const queuedSends = new WeakMap<Lease, Promise<unknown>>();
+const queuedSends = new WeakMap<Share, Promise<unknown>>();
 
-/** A handle to a reliable two-way byte channel. Closing `input` or `output` shuts only that direction. */
+/** A handle to a reliable two-way byte connection. Closing `input` or `output` shuts only that direction. */
 export class Portal extends Handle {
   /** @internal */
-  declare readonly link: Link<Channel>;
+  declare readonly [hidden.ref]: StreamRef<Connection>;
   /** What the peer sends. Once it is closed, a socket discards whatever else arrives. */
   readonly input: ByteInput;
   /** What the peer receives. Closing it gives the peer a clean end; aborting it breaks the whole connection. */
@@ -40,16 +41,16 @@ export class Portal extends Handle {
   readonly localAddress: Address | undefined;
   /** The peer's address, if it has one. */
   readonly remoteAddress: Address | undefined;
-  /** @internal The filters between the channel and this handle, innermost first. */
-  readonly layers: readonly Layer[];
+  /** @internal The filters between the connection and this handle, innermost first. */
+  readonly [hidden.layers]: readonly Layer[];
 
-  private constructor(link: Link<Channel>, ends: Ends, layers: readonly Layer[]) {
-    super(link);
+  private constructor(ref: StreamRef<Connection>, ends: Ends, layers: readonly Layer[]) {
+    super(ref);
     this.input = ends.input;
     this.output = ends.output;
-    this.localAddress = link.stream.route.localAddress;
-    this.remoteAddress = link.stream.route.remoteAddress;
-    this.layers = layers;
+    this.localAddress = ref.stream.route.localAddress;
+    this.remoteAddress = ref.stream.route.remoteAddress;
+    this[hidden.layers] = layers;
   }
 
   /** Two portals joined in memory: each receives what the other sends. */
@@ -57,41 +58,41 @@ export class Portal extends Handle {
     const there = Pipe.make();
     const back = Pipe.make();
     return [
-      Portal.on(new JoinedChannel('Pair', back.input, there.output)),
-      Portal.on(new JoinedChannel('Pair', there.input, back.output)),
+      Portal.on(new JoinedConnection('Pair', back.input, there.output)),
+      Portal.on(new JoinedConnection('Pair', there.input, back.output)),
     ];
   }
 
-  /** @internal The first handle to `channel`. */
-  static on(channel: Channel): Portal {
-    return new Portal(new Link(channel), channel, []);
+  /** @internal The first handle to `connection`. */
+  static on(connection: Connection): Portal {
+    return new Portal(new StreamRef(connection), connection, []);
   }
 
   /** Sends all of `data`, as `output.write` does: it resolves when there is room for more. Text is UTF-8. */
   send(data: Uint8Array | string, options?: CallOptions): Promise<void> {
-    const { link, output } = this;
-    if (mayPass(link)) return output.write(data, options);
-    const starting = startInTurn(link, () => output.write(data, options), options);
-    queuedSends.set(link.lease, Promise.allSettled([queuedSends.get(link.lease), starting]).then(ignore));
-    return Receipt.for(
-      output.link.stream,
+    const { [hidden.ref]: ref, output } = this;
+    if (mayPass(ref)) return output.write(data, options);
+    const starting = startInTurn(ref, () => output.write(data, options), options);
+    queuedSends.set(ref.share, Promise.allSettled([queuedSends.get(ref.share), starting]).then(ignore));
+    return WritePromise.for(
+      output[hidden.ref].stream,
       starting.then(([call]) => call),
     );
   }
 
   /** Between 1 and `max` bytes, as soon as there are any; null once the peer has ended. */
   recv(max?: number, options?: CallOptions): Promise<Uint8Array | null> {
-    return receive(this.link, (own) => this.input.read(max, own), options);
+    return receive(this[hidden.ref], (own) => this.input.read(max, own), options);
   }
 
   /** All that has arrived, once that is `count` bytes. If the peer ends first: INCOMPLETE, with nothing consumed. */
   recvAtLeast(count: number, options?: LimitOptions): Promise<Uint8Array> {
-    return receive(this.link, (own) => readAtLeast(this.input, count, own), options);
+    return receive(this[hidden.ref], (own) => readAtLeast(this.input, count, own), options);
   }
 
-  /** Whether both are handles to one channel. */
+  /** Whether both are handles to one connection. */
   equals(other: Portal): boolean {
-    return other instanceof Portal && other.link.stream === this.link.stream;
+    return other instanceof Portal && other[hidden.ref].stream === this[hidden.ref].stream;
   }
 
   /** The handle is open, no call has failed, and the peer has not ended. */
@@ -99,7 +100,7 @@ export class Portal extends Handle {
     return super.isGood() && !this.input.isEof();
   }
 
-  /** A call failed in either direction, and the channel is still usable. */
+  /** A call failed in either direction, and the connection is still usable. */
   override isFail(): boolean {
     return (this.input.isFail() || this.output.isFail()) && !this.isBad();
   }
@@ -115,11 +116,11 @@ export class Portal extends Handle {
     this.output.clear();
   }
 
-  /** Another handle to the channel, with its own share of each direction that this one still has open. */
+  /** Another handle to the connection, with its own share of each direction that this one still has open. */
   override share(): this {
-    const copy = twin(this, this.link.fork());
-    if (this.link.lease.tenure.isGuard) return copy;
-    const shared = <H extends Handle>(end: H): H => (end.link.lease.isOpen() ? end.share() : end);
+    const copy = twin(this, this[hidden.ref].fork());
+    if (this[hidden.ref].share.tenure.isGuard) return copy;
+    const shared = <H extends Handle>(end: H): H => (end[hidden.ref].share.isOpen() ? end.share() : end);
     return Object.assign(copy, { input: shared(this.input), output: shared(this.output) });
   }
 
@@ -132,26 +133,26 @@ export class Portal extends Handle {
   }
 
   /** @internal A new portal that takes this one over, with `layer` on its ends. */
-  withLayer(layer: Layer): Portal {
-    const { link } = this;
-    if (!link.lease.isOpen()) throw link.closedError();
-    const outer = new Link(
-      link.stream,
-      link.gate,
-      new Lease(link.stream, new Tenure(ignore)),
-      () => `${layer.label}(${link})`,
+  [hidden.withLayer](layer: Layer): Portal {
+    const ref = this[hidden.ref];
+    if (!ref.share.isOpen()) throw ref.closedError();
+    const outer = new StreamRef(
+      ref.stream,
+      ref.gate,
+      new Share(ref.stream, new Tenure(ignore)),
+      () => `${layer.label}(${ref})`,
     );
-    return this.leaveTo(new Portal(outer, layer.wrap(this), [...this.layers, layer]));
+    return this.leaveTo(new Portal(outer, layer.wrap(this), [...this[hidden.layers], layer]));
   }
 
   /** @internal From now on, closing this portal closes `heir`. */
   leaveTo<H extends Heir>(heir: H): H {
-    heirs.set(this.link.lease, heir);
+    heirs.set(this[hidden.ref].share, heir);
     return heir;
   }
 
   /** @internal A connection that broke under a read has told its caller so already. */
-  protected override dispose(): Promise<void> {
+  protected override [hidden.dispose](): Promise<void> {
     const isFailureKnown = this.input.isBad();
     const closing = leave(this, (part) => part[Symbol.asyncDispose]());
     return isFailureKnown ? closing.catch(ignore) : closing;
@@ -160,52 +161,56 @@ export class Portal extends Handle {
 
 /** Closes the handle, and `finish`es what it owns. A guard owns nothing. */
 function leave(portal: Portal, finish: (part: Heir) => Promise<void>): Promise<void> {
-  const { link } = portal;
-  return link.close(async () => {
-    const heir = heirs.get(link.lease);
-    const sending = queuedSends.get(link.lease);
-    if (sending !== undefined && !link.gate.isFree()) {
+  const ref = portal[hidden.ref];
+  return ref.close(async () => {
+    const heir = heirs.get(ref.share);
+    const sending = queuedSends.get(ref.share);
+    if (sending !== undefined && !ref.gate.isFree()) {
       // The guard that the sends are waiting for may itself be waiting for input.
-      if (heir === undefined && !link.lease.tenure.isGuard) void quietly(() => portal.input.close());
+      if (heir === undefined && !ref.share.tenure.isGuard) void quietly(() => portal.input.close());
       await sending;
     }
-    link.lease.cancel(() => link.closedError());
-    if (link.lease.tenure.isGuard) return;
+    ref.share.cancel(() => ref.closedError());
+    if (ref.share.tenure.isGuard) return;
     // Both at once: a peer that sends before it reads would otherwise keep the output from ever draining.
     await allOver((heir ? [heir] : [portal.output, portal.input]).map(finish));
   });
 }
 
 /** Whether a call may go straight to an end: no lock is in its way, or the end is closed and answers for itself. */
-function mayPass(link: Link): boolean {
-  return link.lease.isOpen() ? link.gate.isFree() : !link.lease.tenure.isGuard;
+function mayPass(ref: StreamRef): boolean {
+  return ref.share.isOpen() ? ref.gate.isFree() : !ref.share.tenure.isGuard;
 }
 
 /** Passes the gate only to start a call, so that a guard keeps others out, but a waiting `recv` blocks no `send`. */
-function startInTurn<T>(link: Link, start: () => Promise<T>, options: CallOptions | undefined): Promise<Promise<T>[]> {
-  return link.call(() => () => [start()], options);
+function startInTurn<T>(
+  ref: StreamRef,
+  start: () => Promise<T>,
+  options: CallOptions | undefined,
+): Promise<Promise<T>[]> {
+  return ref.call(() => () => [start()], options);
 }
 
 /** Starts a read in its turn. One that a guard has started ends with the guard, or it would take the next holder's data. */
 function receive<T>(
-  link: Link,
+  ref: StreamRef,
   read: (options?: LimitOptions) => Promise<T>,
   options: LimitOptions | undefined,
 ): Promise<T> {
-  const { tenure } = link.lease;
+  const { tenure } = ref.share;
   const readForGuard = async (): Promise<T> => {
-    const alarm = (tenure.alarm ??= new Alarm());
+    const failed = (tenure.failed ??= new ErrorLatch());
     return alsoStoppedBy(
-      (listener) => alarm.watch(listener),
+      (listener) => failed.watch(listener),
       signalOf(options),
       (signal) => read({ ...options, signal }),
     );
   };
   const start = tenure.isGuard ? readForGuard : () => read(options);
-  return mayPass(link) ? start() : startInTurn(link, start, options).then(([call]) => call);
+  return mayPass(ref) ? start() : startInTurn(ref, start, options).then(([call]) => call);
 }
 
 function readAtLeast(input: ByteInput, count: number, options: LimitOptions | undefined): Promise<Uint8Array> {
-  const window = input.link.stream;
-  return fillThen(input.link, count, options, () => window.take(demandSize(input, count)));
+  const buffer = input[hidden.ref].stream;
+  return fillThen(input[hidden.ref], count, options, () => buffer.take(demandSize(input, count)));
 }

@@ -1,13 +1,14 @@
 import { isIP, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { connect, createServer, type ConnectionOptions, type TlsOptions, type TLSSocket } from 'node:tls';
-import { ignore } from '../core/awaitable.js';
+import { ignore } from '../core/support/awaitable.js';
 import { StreamError } from '../core/errors.js';
+import * as hidden from '../core/hidden.js';
 import { checkAddress, showAddress, type Address } from './address.js';
-import { attempt } from './attempt.js';
-import type { Route } from './channel.js';
+import { attempt } from './connecting.js';
+import type { Route } from './connection.js';
 import { Portal } from './portal.js';
-import { SocketChannel } from './socket-channel.js';
+import { SocketConnection } from './socket-connection.js';
 import { dial, type SocketOptions } from './socket-portal.js';
 
 type SecureOptions = SocketOptions & ConnectionOptions & { isServer?: boolean };
@@ -15,9 +16,9 @@ type SecureOptions = SocketOptions & ConnectionOptions & { isServer?: boolean };
 /** The first byte of a TLS handshake record. */
 const HANDSHAKE = 0x16;
 
-/** The channel on a TLS socket that runs over `route`. */
-export function secureChannel(socket: TLSSocket, route: Route): SocketChannel {
-  return new SocketChannel(socket, { ...route, name: `Secure(${route.name})` });
+/** The connection on a TLS socket that runs over `route`. */
+export function secureConnection(socket: TLSSocket, route: Route): SocketConnection {
+  return new SocketConnection(socket, { ...route, name: `Secure(${route.name})` });
 }
 
 /** How a handshake ends. `succeed` is called in that very moment, as the peer's end may be in the same packet. */
@@ -50,7 +51,7 @@ async function secure(
   route: Route,
   options: SecureOptions,
   signal: AbortSignal,
-): Promise<SocketChannel> {
+): Promise<SocketConnection> {
   try {
     return await new Promise((resolve, fail) => {
       const noteClose = (): void => fail(stream.errored ?? new Error('the connection was closed'));
@@ -58,7 +59,7 @@ async function secure(
       if (stream.destroyed || stream.readableEnded) return noteClose();
       signal.addEventListener('abort', fail);
       stream.once('end', noteClose).once('close', noteClose);
-      const outcome = { succeed: (socket: TLSSocket) => resolve(secureChannel(socket, route)), fail };
+      const outcome = { succeed: (socket: TLSSocket) => resolve(secureConnection(socket, route)), fail };
       if (options.isServer) answer(stream, options, outcome);
       else greet(stream, route, options, outcome);
     });
@@ -68,40 +69,40 @@ async function secure(
   }
 }
 
-/** Gathers all that has arrived in the window of the portal's input, and returns its size. */
+/** Gathers all that has arrived in the read buffer of the portal's input, and returns its size. */
 function gatherUnread({ input }: Portal): number {
-  const window = input.link.stream;
-  window.fill(window.available());
-  return window.size;
+  const buffer = input[hidden.ref].stream;
+  buffer.fill(buffer.available());
+  return buffer.size;
 }
 
 /** A client may start its handshake before the server upgrades. Anything else that is unread came as plain text. */
 function refusePlainText(portal: Portal, isServer = false): void {
-  const { link, position } = portal.input;
-  if (!link.lease.isOpen()) throw link.closedError();
+  const { [hidden.ref]: ref, position } = portal.input;
+  if (!ref.share.isOpen()) throw ref.closedError();
   const size = gatherUnread(portal);
-  if (size === 0 || (isServer && link.stream.view(1)[0] === HANDSHAKE)) return;
+  if (size === 0 || (isServer && ref.stream.view(1)[0] === HANDSHAKE)) return;
   const problem = `${size} bytes of plain text are unread at offset ${position}`;
   throw new StreamError('FORMAT', `Cannot start TLS on ${portal}: ${problem}`, { position });
 }
 
 async function upgrade(portal: Portal, options: SecureOptions, signal: AbortSignal): Promise<Portal> {
-  const { input, output, layers } = portal;
-  const channel = portal.link.stream;
+  const { input, output, [hidden.layers]: layers } = portal;
+  const connection = portal[hidden.ref].stream;
   refusePlainText(portal, options.isServer);
   await output.flush({ signal });
   refusePlainText(portal, options.isServer);
 
-  const early = input.link.stream.take(input.link.stream.size);
-  const stream = channel.detach().on('error', ignore);
+  const early = input[hidden.ref].stream.take(input[hidden.ref].stream.size);
+  const stream = connection.detach().on('error', ignore);
   if (early.length > 0) stream.unshift(early);
   const cancel = async (): Promise<void> => void stream.destroy();
   portal.leaveTo({ close: cancel, [Symbol.asyncDispose]: cancel });
   void Promise.allSettled([input.close(), output.close()]);
 
-  const secured = await secure(stream, channel.route, options, signal);
-  if (channel instanceof SocketChannel) channel.secured = secured;
-  return portal.leaveTo(layers.reduce((inner, layer) => inner.withLayer(layer), Portal.on(secured)));
+  const secured = await secure(stream, connection.route, options, signal);
+  if (connection instanceof SocketConnection) connection.secured = secured;
+  return portal.leaveTo(layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)));
 }
 
 /** Connects with TLS, or upgrades an open portal. */

@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import { Socket, type LookupFunction } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { wrongType, type CallOptions } from '../core/arguments.js';
-import { ignore } from '../core/awaitable.js';
-import { ReadableSource } from '../ends/readable-source.js';
-import { WritableSink } from '../ends/writable-sink.js';
+import { wrongType, type CallOptions } from '../core/support/arguments.js';
+import { ignore } from '../core/support/awaitable.js';
+import { ReadableSource } from '../node/streams/readable-source.js';
+import { WritableSink } from '../node/streams/writable-sink.js';
 import { checkAddress, showAddress, type Address, type FullAddress } from './address.js';
-import { attempt } from './attempt.js';
-import { JoinedChannel, type Route } from './channel.js';
+import { attempt } from './connecting.js';
+import { JoinedConnection, type Route } from './connection.js';
 import { Portal } from './portal.js';
-import { routeOf, SocketChannel } from './socket-channel.js';
+import { routeOf, SocketConnection } from './socket-connection.js';
 
 /** Options of a new connection. `signal` and `timeout` end with the attempt; see `TimedPortal` for later calls. */
 export interface SocketOptions extends CallOptions {
@@ -48,21 +48,21 @@ export class SocketPortal {
     const to = checkAddress(address, 1);
     return attempt(`connect to ${showAddress(to)}`, options, async (signal) => {
       const { socket, route } = await dial(to, options, signal);
-      return Portal.on(new SocketChannel(socket, route));
+      return Portal.on(new SocketConnection(socket, route));
     });
   }
 }
 
-/** A portal on any Node Duplex: a socket from elsewhere, a serial port, a channel of SSH or HTTP/2. */
+/** A portal on any Node Duplex: a socket from elsewhere, a serial port, a connection of SSH or HTTP/2. */
 export class DuplexPortal {
   private constructor() {}
 
   /** Takes over `stream`, and lets each of its directions end on its own. */
   static make(stream: Duplex): Portal {
-    if (stream instanceof Socket) return Portal.on(new SocketChannel(stream, routeOf(stream)));
+    if (stream instanceof Socket) return Portal.on(new SocketConnection(stream, routeOf(stream)));
     if (typeof stream?.write !== 'function' || typeof stream.on !== 'function')
       throw wrongType('stream', 'a Node Duplex', stream);
     stream.allowHalfOpen = true;
-    return Portal.on(new JoinedChannel('Duplex', ReadableSource.make(stream), WritableSink.make(stream)));
+    return Portal.on(new JoinedConnection('Duplex', ReadableSource.make(stream), WritableSink.make(stream)));
   }
 }

@@ -1,20 +1,21 @@
 import type { Socket } from 'node:net';
-import { Alarm } from '../core/alarm.js';
-import type { CallOptions } from '../core/arguments.js';
-import { after, type Awaitable } from '../core/awaitable.js';
+import { ErrorLatch } from '../core/support/error-latch.js';
+import type { CallOptions } from '../core/support/arguments.js';
+import { after, type Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE, OutputBody } from '../core/body.js';
-import { BYTES } from '../core/kind.js';
+import * as hidden from '../core/hidden.js';
+import { BYTES } from '../core/support/kind.js';
 import { ByteOutput } from '../core/output.js';
-import { Wakeup } from '../core/wakeup.js';
-import { canWriteNow, finishWrite } from '../core/writing.js';
-import type { SocketOwner } from './channel.js';
+import { Wakeup } from '../core/support/wakeup.js';
+import { canWriteNow, finishWrite } from '../core/write/writing.js';
+import type { SocketOwner } from './connection.js';
 
 /** The sending side of a socket. A push lasts until the system has taken the chunk, so there is nothing to flush. */
 export class SocketSink extends OutputBody<Uint8Array> {
   readonly #socket: Socket;
   readonly #owner: SocketOwner;
   readonly #news = new Wakeup();
-  readonly #alarm = new Alarm();
+  readonly #failed = new ErrorLatch();
   #failure: { error: unknown } | undefined = undefined;
   /** Whether anything was written that a failure of the connection may have lost. */
   #hasStake = false;
@@ -42,8 +43,8 @@ export class SocketSink extends OutputBody<Uint8Array> {
     this.#owner.abort(reason);
   }
 
-  override watch(listener: (error: unknown) => void): () => void {
-    return this.#alarm.watch(listener);
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    return this.#failed.watch(listener);
   }
 
   override toString(): string {
@@ -53,7 +54,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
   /** Lets go of the socket. Writes get `error`, and so does `close` unless nothing was written or it `isSafe`. */
   stop(error: unknown, isSafe = false): void {
     this.#failure ??= { error };
-    this.#alarm.raise(error);
+    this.#failed.raise(error);
     if (isSafe) this.#hasStake = false;
     this.#news.notify();
   }
@@ -71,12 +72,12 @@ export class SocketSink extends OutputBody<Uint8Array> {
   }
 }
 
-/** Writes a large array without a copy. That fills the outlet, so the write lasts until the socket is done with it. */
+/** Writes a large array without a copy. That fills the pusher, so the write lasts until the socket is done with it. */
 export class SocketOutput extends ByteOutput {
   override write(chunk: Uint8Array | string, options?: CallOptions): Promise<void> {
     const large = chunk?.length >= CHUNK_SIZE ? BYTES.recognize(chunk) : undefined;
-    if (large === undefined || !canWriteNow(this.link, options)) return super.write(chunk, options);
-    this.link.stream.handOver(large);
-    return finishWrite(this.link);
+    if (large === undefined || !canWriteNow(this[hidden.ref], options)) return super.write(chunk, options);
+    this[hidden.ref].stream.handOver(large);
+    return finishWrite(this[hidden.ref]);
   }
 }

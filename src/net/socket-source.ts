@@ -1,17 +1,17 @@
 import type { Socket } from 'node:net';
-import type { Awaitable } from '../core/awaitable.js';
+import type { Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE, InputBody } from '../core/body.js';
-import { BYTES } from '../core/kind.js';
-import { Pile } from '../core/pile.js';
-import { ChunkConverter, hiddenReset, listen } from '../ends/foreign.js';
-import type { SocketOwner } from './channel.js';
+import { BYTES } from '../core/support/kind.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
+import { ChunkConverter, hiddenReset, listen } from '../node/streams/foreign.js';
+import type { SocketOwner } from './connection.js';
 
 /** The receiving side of a socket. Once closed it discards what arrives, so that the peer can get on to its reads. */
 export class SocketSource extends InputBody<Uint8Array> {
   readonly #socket: Socket;
   readonly #owner: SocketOwner;
   readonly #converter = new ChunkConverter();
-  readonly #held = new Pile(BYTES);
+  readonly #held = new ChunkQueue(BYTES);
   readonly #stopListening: () => void;
   /** How the input ended. The first word counts. */
   #fate: 'ended' | 'closed' | { error: unknown } | undefined;

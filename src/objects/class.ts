@@ -1,5 +1,5 @@
-import { describeValue } from '../core/arguments.js';
-import type { Field } from '../data/description.js';
+import { describeValue } from '../core/support/arguments.js';
+import type { Field } from '../data/types/description.js';
 
 /** An instance, or the fields that were stored of one. */
 export type Values = Record<string, unknown>;

@@ -1,6 +1,6 @@
 // Matches the classes that a stream describes with those that the program declares.
-import { describeValue } from '../core/arguments.js';
-import type { Codec, Format } from '../data/codec.js';
+import { describeValue } from '../core/support/arguments.js';
+import type { Codec, Format } from '../data/codec/codec.js';
 import type { Class } from './class.js';
 import { fingerprintOf } from './fingerprint.js';
 import { layoutOf, type Layout, type Level } from './layout.js';

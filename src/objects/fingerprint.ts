@@ -1,6 +1,6 @@
 // Fingerprints are stored, so what goes into one can never change. `docs/object-format.md` specifies it.
-import { cached } from '../data/codec.js';
-import { resolve, type Description, type EnumDescription, type Extent } from '../data/description.js';
+import { cached } from '../data/codec/codec.js';
+import { resolve, type Description, type EnumDescription, type Extent } from '../data/types/description.js';
 import type { Holding, Version } from './class.js';
 import { digest } from './wire.js';
 

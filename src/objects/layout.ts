@@ -1,9 +1,9 @@
 // Which fields of an instance are stored, and how they get back into one.
-import { describeValue, wrongType } from '../core/arguments.js';
-import { ignore, isPromise } from '../core/awaitable.js';
-import { cached } from '../data/codec.js';
-import { resolve, type Description, type Field, type StructDescription } from '../data/description.js';
-import { generate, literal } from '../data/generate.js';
+import { describeValue, wrongType } from '../core/support/arguments.js';
+import { ignore, isPromise } from '../core/support/awaitable.js';
+import { cached } from '../data/codec/codec.js';
+import { resolve, type Description, type Field, type StructDescription } from '../data/types/description.js';
+import { generate, literal } from '../data/codec/generate.js';
 import type { Class, Values, Version } from './class.js';
 
 /** A class of a lineage, and the version of it that was stored. */

@@ -1,9 +1,9 @@
 import { Buffer } from 'node:buffer';
-import { checkFunction, checkInteger, describeValue, wrongType } from '../core/arguments.js';
-import { struct } from '../data/builders.js';
-import { cached } from '../data/codec.js';
-import { define, type ExtensionDescription } from '../data/description.js';
-import type { Fields, Type } from '../data/type.js';
+import { checkFunction, checkInteger, describeValue, wrongType } from '../core/support/arguments.js';
+import { struct } from '../data/types/builders.js';
+import { cached } from '../data/codec/codec.js';
+import { define, type ExtensionDescription } from '../data/types/description.js';
+import type { Fields, Type } from '../data/types/type.js';
 import { Class, type Holding, type Version } from './class.js';
 import { instanceReader } from './reading.js';
 import { HIGHEST_VERSION, LONGEST_NAME } from './wire.js';

@@ -1,9 +1,9 @@
-import { describeValue } from '../core/arguments.js';
+import { describeValue } from '../core/support/arguments.js';
 import { messageOf } from '../core/errors.js';
-import type { Stream } from '../core/stream.js';
-import type { Codec, Format } from '../data/codec.js';
-import type { Cursor } from '../data/cursor.js';
-import type { Description } from '../data/description.js';
+import type { Stream } from '../core/schedule/stream.js';
+import type { Codec, Format } from '../data/codec/codec.js';
+import type { ReadCursor } from '../data/codec/read-cursor.js';
+import type { Description } from '../data/types/description.js';
 import type { Class, Holding, Values } from './class.js';
 import { planFor, type Entry, type Plan } from './entries.js';
 import * as wire from './wire.js';
@@ -75,14 +75,14 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
     (part) => compile(part.type).read,
   );
 
-  function readValue(cursor: Cursor, table: Table, count: number): unknown {
+  function readValue(cursor: ReadCursor, table: Table, count: number): unknown {
     const { entries } = table;
     if (entries.length > table.kept) entries.length = table.kept;
     cursor.scope = { entries, count, instances: [], soleTarget: undefined } satisfies Scope;
     return cursor.after(read(cursor), keep, table);
   }
   /** Last of all, since filling a tree can still fail. */
-  function keep(cursor: Cursor, value: unknown, table: Table): unknown {
+  function keep(cursor: ReadCursor, value: unknown, table: Table): unknown {
     const { entries } = cursor.scope as Scope;
     cursor.later(() => {
       table.entries = entries;
@@ -91,21 +91,21 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
     });
     return value;
   }
-  function afterCheck(cursor: Cursor, check: unknown, start: number): unknown {
+  function afterCheck(cursor: ReadCursor, check: unknown, start: number): unknown {
     const table = tables.get(stream)!;
     const count = countFor(table, check);
     return count === undefined ? cursor.fail(OTHER_TABLE, start) : readValue(cursor, table, count);
   }
-  function afterVersion(cursor: Cursor, version: unknown, start: number): unknown {
+  function afterVersion(cursor: ReadCursor, version: unknown, start: number): unknown {
     if (version === wire.VERSION.value) return readValue(cursor, tables.get(stream) ?? { entries: [], kept: 0 }, 0);
     return cursor.fail(`the object stream is of format version ${version}, which this release does not know`, start);
   }
-  function afterMark(cursor: Cursor, mark: unknown, start: number): unknown {
+  function afterMark(cursor: ReadCursor, mark: unknown, start: number): unknown {
     return mark === wire.MARK.value
       ? cursor.after(readVersion(cursor), afterVersion, start)
       : cursor.fail(NO_MARK, start);
   }
-  function afterLead(cursor: Cursor, lead: unknown, start: number): unknown {
+  function afterLead(cursor: ReadCursor, lead: unknown, start: number): unknown {
     if (lead === wire.LEAD.starts) return cursor.after(readMark(cursor), afterMark, start);
     if (!tables.has(stream)) return cursor.fail(NO_MARK, start);
     return lead === wire.LEAD.goesOn
@@ -118,12 +118,12 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   };
 }
 
-function failToRestore(cursor: Cursor, target: Class, start: number, error: unknown): undefined {
+function failToRestore(cursor: ReadCursor, target: Class, start: number, error: unknown): undefined {
   return cursor.fail(`cannot restore an instance of ${target}: ${messageOf(error)}`, start, 'FORMAT', error);
 }
 
 /** Makes the instance before its fields are read, so that they can refer to it. */
-function readInstance(cursor: Cursor, plan: Plan, instances: object[] | undefined, start: number): unknown {
+function readInstance(cursor: ReadCursor, plan: Plan, instances: object[] | undefined, start: number): unknown {
   let instance: object;
   try {
     instance = plan.target.create();
@@ -141,12 +141,12 @@ function readInstance(cursor: Cursor, plan: Plan, instances: object[] | undefine
   return fillInstance(cursor, plan, instance, stored, start);
 }
 
-function resumeInstance(cursor: Cursor, stored: unknown, { plan, instance, depth, start }: Making): unknown {
+function resumeInstance(cursor: ReadCursor, stored: unknown, { plan, instance, depth, start }: Making): unknown {
   cursor.depth = depth;
   return fillInstance(cursor, plan, instance, stored, start);
 }
 
-function fillInstance(cursor: Cursor, plan: Plan, instance: object, stored: unknown, start: number): unknown {
+function fillInstance(cursor: ReadCursor, plan: Plan, instance: object, stored: unknown, start: number): unknown {
   try {
     plan.fill(instance as Values, stored as Values);
     return instance;
@@ -161,7 +161,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
   const readTag = format.compile(format.index).read;
   const readEntry = format.compile(wire.classEntryType(format)).read;
 
-  function afterEntry(cursor: Cursor, stored: unknown, start: number): unknown {
+  function afterEntry(cursor: ReadCursor, stored: unknown, start: number): unknown {
     const scope = wire.scopeOf<Scope>(cursor, target);
     const [name, , , base] = stored as wire.ClassEntry;
     if (base > scope.count)
@@ -184,7 +184,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
     return typeof made === 'string' ? made : (entry.plan = made);
   }
 
-  function afterTag(cursor: Cursor, tag: unknown, start: number): unknown {
+  function afterTag(cursor: ReadCursor, tag: unknown, start: number): unknown {
     const scope = wire.scopeOf<Scope>(cursor, target);
     const { entries, instances } = scope;
     if (tag === wire.DESCRIBES) return cursor.after(readEntry(cursor), afterEntry, start);
@@ -209,7 +209,7 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
       : readInstance(cursor, found, isReference ? instances : undefined, start);
   }
 
-  function read(cursor: Cursor): unknown {
+  function read(cursor: ReadCursor): unknown {
     const start = cursor.position;
     wire.scopeOf(cursor, target);
     const tag = readTag(cursor);

@@ -1,9 +1,10 @@
-import { checkInstance } from '../core/arguments.js';
-import type { Stream } from '../core/stream.js';
-import { cached } from '../data/codec.js';
+import { checkInstance } from '../core/support/arguments.js';
+import * as hidden from '../core/hidden.js';
+import type { Stream } from '../core/schedule/stream.js';
+import { cached } from '../data/codec/codec.js';
 import { DataInput } from '../data/data-input.js';
 import { DataOutput } from '../data/data-output.js';
-import type { Description } from '../data/description.js';
+import type { Description } from '../data/types/description.js';
 import { valueReader } from './reading.js';
 import { valueWriter } from './writing.js';
 
@@ -23,9 +24,9 @@ export class ObjectInput {
   /** A data input that also reads `persistent` and `ref` types, in the format and under the limits of `source`. */
   static make(source: DataInput): DataInput {
     checkInstance('source', source, DataInput);
-    const { link, cursor, compile } = source;
-    const envelopeOf = envelopes(link.stream);
-    return new DataInput(link.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
+    const { [hidden.ref]: ref, [hidden.cursor]: cursor, [hidden.compile]: compile } = source;
+    const envelopeOf = envelopes(ref.stream);
+    return new DataInput(ref.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
   }
 }
 
@@ -36,8 +37,8 @@ export class ObjectOutput {
   /** A data output that also writes `persistent` and `ref` types, in the format of `sink`. */
   static make(sink: DataOutput): DataOutput {
     checkInstance('sink', sink, DataOutput);
-    const { link, pen, compile } = sink;
-    const envelopeOf = envelopes(link.stream);
-    return new DataOutput(link.wrap('Object'), pen, (type) => compile(envelopeOf(type)));
+    const { [hidden.ref]: ref, [hidden.cursor]: cursor, [hidden.compile]: compile } = sink;
+    const envelopeOf = envelopes(ref.stream);
+    return new DataOutput(ref.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
   }
 }

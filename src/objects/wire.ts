@@ -1,11 +1,11 @@
 // What an object stream stores besides the values themselves. `docs/object-format.md` specifies it.
 import { createHash } from 'node:crypto';
-import { string, tuple } from '../data/builders.js';
-import { cached, type Format } from '../data/codec.js';
-import type { Description } from '../data/description.js';
-import { SCALARS } from '../data/scalars.js';
-import { t } from '../data/t.js';
-import type { Walk } from '../data/walk.js';
+import { string, tuple } from '../data/types/builders.js';
+import { cached, type Format } from '../data/codec/codec.js';
+import type { Description } from '../data/types/description.js';
+import { SCALARS } from '../data/types/scalars.js';
+import { t } from '../data/types/t.js';
+import type { Walk } from '../data/codec/walk.js';
 import type { Class } from './class.js';
 
 /** Each value starts with one of these. */

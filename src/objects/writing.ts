@@ -1,8 +1,8 @@
-import { describeValue } from '../core/arguments.js';
-import type { Stream } from '../core/stream.js';
-import type { Codec, Format } from '../data/codec.js';
-import type { Description } from '../data/description.js';
-import type { Pen } from '../data/pen.js';
+import { describeValue } from '../core/support/arguments.js';
+import type { Stream } from '../core/schedule/stream.js';
+import type { Codec, Format } from '../data/codec/codec.js';
+import type { Description } from '../data/types/description.js';
+import type { WriteCursor } from '../data/codec/write-cursor.js';
 import type { Class, Holding } from './class.js';
 import { fingerprintOf } from './fingerprint.js';
 import { currentLayout } from './layout.js';
@@ -38,7 +38,7 @@ export function valueWriter(stream: Stream, owner: object, type: Description, { 
   const { write } = compile(type);
   const writeLead = compile(wire.LEAD.type).write;
   const writeCheck = compile(wire.CHECK.type).write;
-  return (pen, value) => {
+  return (cursor, value) => {
     const last = tables.get(stream);
     const table =
       last?.owner === owner && !stream.isShared
@@ -46,30 +46,33 @@ export function valueWriter(stream: Stream, owner: object, type: Description, { 
         : { owner, classes: new Map<Class, Known>(), kept: 0, check: wire.CHECK.ofEmptyTable };
     const { classes } = table;
     if (classes.size > table.kept) classes.forEach(({ number }, key) => number >= table.kept && classes.delete(key));
-    writeLead(pen, table === last ? wire.LEAD.goesOn : wire.LEAD.starts);
-    if (table === last) writeCheck(pen, table.check);
-    else for (const part of [wire.MARK, wire.VERSION]) compile(part.type).write(pen, part.value);
+    writeLead(cursor, table === last ? wire.LEAD.goesOn : wire.LEAD.starts);
+    if (table === last) writeCheck(cursor, table.check);
+    else for (const part of [wire.MARK, wire.VERSION]) compile(part.type).write(cursor, part.value);
     const scope: Scope = { classes, check: table.check, instances: undefined };
-    pen.scope = scope;
-    pen.later(() => {
+    cursor.scope = scope;
+    cursor.later(() => {
       table.kept = classes.size;
       table.check = scope.check;
       if (table !== last) tables.set(stream, table);
     });
-    return write(pen, value);
+    return write(cursor, value);
   };
 }
 
-function refuseSubclass(pen: Pen, value: object, holding: Holding): undefined {
+function refuseSubclass(cursor: WriteCursor, value: object, holding: Holding): undefined {
   const target = holding.target();
   const remedy = holding.isReference
     ? `Declare its class with persistent(), with ${target} as its base`
     : 'Store it with ref()';
-  return pen.fail(TypeError, `it is ${describeValue(value)}, which would lose its own fields as ${target}. ${remedy}`);
+  return cursor.fail(
+    TypeError,
+    `it is ${describeValue(value)}, which would lose its own fields as ${target}. ${remedy}`,
+  );
 }
 
-function restoreDepth(pen: Pen, _: unknown, depth: number): void {
-  pen.depth = depth;
+function restoreDepth(cursor: WriteCursor, _: unknown, depth: number): void {
+  cursor.depth = depth;
 }
 
 export function instanceWriter(holding: Holding, format: Format): Codec['write'] {
@@ -79,43 +82,43 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
   const writeTag = compile(format.index).write;
   const writeEntry = compile(wire.classEntryType(format)).write;
 
-  function describe(pen: Pen, scope: Scope, described: Class): Known {
+  function describe(cursor: WriteCursor, scope: Scope, described: Class): Known {
     const { classes } = scope;
     const { name, current, base } = described;
-    const baseNumber = base === undefined ? -1 : (classes.get(base) ?? describe(pen, scope, base)).number;
+    const baseNumber = base === undefined ? -1 : (classes.get(base) ?? describe(cursor, scope, base)).number;
     const known = { number: classes.size, writeFields: compile(currentLayout(described).stored).write };
-    if (pen.isStopped) return known;
-    writeTag(pen, wire.DESCRIBES);
+    if (cursor.isStopped) return known;
+    writeTag(cursor, wire.DESCRIBES);
     const entry: wire.ClassEntry = [name, current.number, fingerprintOf(current), baseNumber + 1];
-    writeEntry(pen, entry);
+    writeEntry(cursor, entry);
     scope.check = wire.nextCheck(scope.check, entry);
     classes.set(described, known);
     return known;
   }
 
-  function writeInstance(pen: Pen, scope: Scope, value: object, actual: Class): unknown {
-    const known = scope.classes.get(actual) ?? describe(pen, scope, actual);
-    if (pen.isStopped) return undefined;
-    writeTag(pen, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
-    const { depth } = pen;
-    if (isReference) pen.depth = 0;
-    pen.recurse(known.writeFields, value);
-    return pen.isStopped ? pen.suspend(restoreDepth, depth) : (pen.depth = depth);
+  function writeInstance(cursor: WriteCursor, scope: Scope, value: object, actual: Class): unknown {
+    const known = scope.classes.get(actual) ?? describe(cursor, scope, actual);
+    if (cursor.isStopped) return undefined;
+    writeTag(cursor, wire.TAG_KINDS * known.number + (isReference ? wire.FIRST_REFERENCE : wire.BY_VALUE));
+    const { depth } = cursor;
+    if (isReference) cursor.depth = 0;
+    cursor.recurse(known.writeFields, value);
+    return cursor.isStopped ? cursor.suspend(restoreDepth, depth) : (cursor.depth = depth);
   }
 
-  return (pen, value) => {
-    const scope = wire.scopeOf<Scope>(pen, target);
+  return (cursor, value) => {
+    const scope = wire.scopeOf<Scope>(cursor, target);
     const actual = typeof value === 'object' && value !== null && target.byPrototype.get(Object.getPrototypeOf(value));
     if (!actual || (actual !== target && !isReference))
       return target.includes(value)
-        ? refuseSubclass(pen, value, holding)
-        : pen.refuse(value, `an instance of ${target}`);
+        ? refuseSubclass(cursor, value, holding)
+        : cursor.refuse(value, `an instance of ${target}`);
     if (isReference) {
       const instances = (scope.instances ??= new Map());
       const number = instances.get(value);
-      if (number !== undefined) return writeTag(pen, wire.TAG_KINDS * number + wire.LATER_REFERENCE);
+      if (number !== undefined) return writeTag(cursor, wire.TAG_KINDS * number + wire.LATER_REFERENCE);
       instances.set(value, instances.size);
     }
-    return writeInstance(pen, scope, value, actual);
+    return writeInstance(cursor, scope, value, actual);
   };
 }

@@ -1,5 +1,5 @@
 // Reading a row's cells into an array or an object.
-import { generate, literalKey } from '../data/generate.js';
+import { generate, literalKey } from '../data/codec/generate.js';
 import type { CellReader } from './cell-readers.js';
 import type { Cell } from './split.js';
 

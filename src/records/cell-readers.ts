@@ -1,6 +1,6 @@
 import { messageOf } from '../core/errors.js';
-import { describeEnum } from '../data/checks.js';
-import { resolve, type Description, type EnumDescription } from '../data/description.js';
+import { describeEnum } from '../data/types/checks.js';
+import { resolve, type Description, type EnumDescription } from '../data/types/description.js';
 import { checkText, isNumeric, takesEmpty, type Column, type Leaf } from './columns.js';
 import { readDate, type DateOrder } from './dates.js';
 import { ColumnMarks, TableMarks } from './decimal-marks.js';

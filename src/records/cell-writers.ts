@@ -1,6 +1,6 @@
 import { isDate } from 'node:util/types';
-import { describeEnum } from '../data/checks.js';
-import { resolve, type Description } from '../data/description.js';
+import { describeEnum } from '../data/types/checks.js';
+import { resolve, type Description } from '../data/types/description.js';
 import { convert } from './cell-readers.js';
 import { checkText, type Column, type Leaf } from './columns.js';
 import { escapeFormula } from './formulas.js';

@@ -1,14 +1,14 @@
 // What a row type means for a table: its columns, and how their values make up a record.
 import { Buffer } from 'node:buffer';
-import { describeValue, wrongType } from '../core/arguments.js';
-import { isChar, sizeProblem, textExtent } from '../data/checks.js';
+import { describeValue, wrongType } from '../core/support/arguments.js';
+import { isChar, sizeProblem, textExtent } from '../data/types/checks.js';
 import {
   describe,
   resolve,
   type ConvertDescription,
   type Description,
   type StringDescription,
-} from '../data/description.js';
+} from '../data/types/description.js';
 
 const LEAF_KINDS = ['integer', 'bigint', 'float', 'bool', 'date', 'string', 'char', 'enum'] as const;
 

@@ -1,5 +1,5 @@
 // Finding a struct's fields among the names in a row.
-import { describeValue } from '../core/arguments.js';
+import { describeValue } from '../core/support/arguments.js';
 import { isNumeric, type Shape } from './columns.js';
 import { unescapeFormula } from './formulas.js';
 import { isNumber } from './numbers.js';

@@ -1,13 +1,14 @@
-import { checkChoice, checkInstance, wrongType, type CallOptions } from '../core/arguments.js';
-import { isWait, WAIT } from '../core/call.js';
+import { checkChoice, checkInstance, wrongType, type CallOptions } from '../core/support/arguments.js';
+import { isWait, WAIT } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
+import * as hidden from '../core/hidden.js';
 import { CharInput } from '../core/inputs.js';
-import type { Link } from '../core/link.js';
-import { atEnd, callRead, ReadingIterator, visitAll } from '../core/reading.js';
-import type { Type } from '../data/type.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
+import { atEnd, callRead, ReadingIterator, visitAll } from '../core/read/reading.js';
+import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
 import { TableMarks } from './decimal-marks.js';
-import { Reader } from './reader.js';
+import { TableReader } from './reader.js';
 import { Rows } from './rows.js';
 import { checkSeparator } from './separators.js';
 
@@ -34,11 +35,11 @@ export interface RecordInputOptions {
  */
 export class RecordInput<T> extends Handle implements AsyncIterable<T> {
   /** @internal */
-  private readonly reader: Reader<T>;
+  private readonly [hidden.reader]: TableReader<T>;
 
-  private constructor(link: Link, reader: Reader<T>) {
-    super(link);
-    this.reader = reader;
+  private constructor(ref: StreamRef, reader: TableReader<T>) {
+    super(ref);
+    this[hidden.reader] = reader;
   }
 
   /** `row` is a struct, a tuple, or an array for any number of like columns. Nothing is read until the first call. */
@@ -55,11 +56,11 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
       dateOrder: dateOrder === undefined ? undefined : checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']),
       quotesGaps: false,
     };
-    const window = source.link.stream;
-    const rows = new Rows(window, window.limit(options), comment);
+    const buffer = source[hidden.ref].stream;
+    const rows = new Rows(buffer, buffer.limit(options), comment);
     const given = separator === 'auto' ? undefined : checkSeparator(separator);
-    const reader = new Reader<T>(rows, shape, notation, given, shape.hasHeader(options.header));
-    return new RecordInput(source.link.wrap('Records'), reader);
+    const reader = new TableReader<T>(rows, shape, notation, given, shape.hasHeader(options.header));
+    return new RecordInput(source[hidden.ref].wrap('Records'), reader);
   }
 
   /**
@@ -67,23 +68,24 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
    * goes on after it. A call that is cancelled consumes no record.
    */
   read(options?: CallOptions): Promise<T | null> {
-    const { link, reader } = this;
-    const record = options === undefined && link.isReady() ? reader.quick() : WAIT;
-    return isWait(record) ? callRead(link, () => atEnd(null, reader.begin()), options) : Promise.resolve(record);
+    const ref = this[hidden.ref];
+    const reader = this[hidden.reader];
+    const record = options === undefined && ref.isReady() ? reader.quick() : WAIT;
+    return isWait(record) ? callRead(ref, () => atEnd(null, reader.begin()), options) : Promise.resolve(record);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
   forEach(visit: (record: T) => unknown, options?: CallOptions): Promise<void> {
-    return visitAll(this, () => this.reader, visit, options);
+    return visitAll(this, () => this[hidden.reader], visit, options);
   }
 
   /** The remaining records. Closes the handle, however the loop ends. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
-    return new ReadingIterator(this, this.reader);
+    return new ReadingIterator(this, this[hidden.reader]);
   }
 
   /** The stream is broken for good, or the header does not fit the row type, so that no record can be read. */
   override isBad(): boolean {
-    return this.reader.failure !== undefined || super.isBad();
+    return this[hidden.reader].failure !== undefined || super.isBad();
   }
 }

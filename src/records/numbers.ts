@@ -1,5 +1,5 @@
 // Numbers as people and spreadsheets spell them. A reader throws what is wrong with the text, as the rest of a sentence.
-import type { BigIntDescription, FloatDescription, IntegerDescription } from '../data/description.js';
+import type { BigIntDescription, FloatDescription, IntegerDescription } from '../data/types/description.js';
 import { COMMA, EITHER, POINT, type ColumnMarks } from './decimal-marks.js';
 
 /** The number `sign` `digits` × 10 ** `exponent`. */

@@ -1,13 +1,14 @@
-import { checkInstance, wrongType, type CallOptions } from '../core/arguments.js';
-import { ignore } from '../core/awaitable.js';
-import type { Link } from '../core/link.js';
-import type { Outlet } from '../core/outlet.js';
+import { checkInstance, wrongType, type CallOptions } from '../core/support/arguments.js';
+import { ignore } from '../core/support/awaitable.js';
+import * as hidden from '../core/hidden.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
+import type { Pusher } from '../core/write/pusher.js';
 import { CharOutput } from '../core/output.js';
-import { callWrite, WritingHandle } from '../core/writing.js';
-import type { Type } from '../data/type.js';
+import { callWrite, WritingHandle } from '../core/write/writing.js';
+import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
 import { checkSeparator } from './separators.js';
-import { Writer } from './writer.js';
+import { TableWriter } from './writer.js';
 
 /** Options of `RecordOutput.make`. */
 export interface RecordOutputOptions {
@@ -26,13 +27,13 @@ export interface RecordOutputOptions {
  */
 export class RecordOutput<T> extends WritingHandle {
   /** @internal */
-  declare readonly link: Link<Outlet<string>>;
+  declare readonly [hidden.ref]: StreamRef<Pusher<string>>;
   /** @internal */
-  private readonly writer: Writer;
+  private readonly [hidden.writer]: TableWriter;
 
-  private constructor(link: Link, writer: Writer) {
-    super(link);
-    this.writer = writer;
+  private constructor(ref: StreamRef, writer: TableWriter) {
+    super(ref);
+    this[hidden.writer] = writer;
   }
 
   /** `row` is a struct, a tuple or an array. The header goes out with the first record, or on closing if there is none. */
@@ -45,17 +46,18 @@ export class RecordOutput<T> extends WritingHandle {
     const hasHeader = shape.hasHeader(options.header);
     if (hasHeader && shape.kind !== 'struct') throw new TypeError('A header needs the field names of a t.struct');
     const style = { separator: checkSeparator(separator), escapesFormulas: escapeFormulas };
-    return new RecordOutput(sink.link.wrap('Records'), new Writer(shape, style, hasHeader));
+    return new RecordOutput(sink[hidden.ref].wrap('Records'), new TableWriter(shape, style, hasHeader));
   }
 
   /** Writes the whole row or, if the record does not fit its type or the call is cancelled while it waits, none of it. */
   write(record: T, options?: CallOptions): Promise<void> {
-    const { link, writer } = this;
+    const ref = this[hidden.ref];
+    const writer = this[hidden.writer];
     return callWrite(
-      link,
+      ref,
       () => {
-        const cells = writer.cellsOf(record, link);
-        return link.stream.writeStep((outbox) => outbox.add(writer.takeRow(cells)));
+        const cells = writer.cellsOf(record, ref);
+        return ref.stream.writeStep((buffer) => buffer.add(writer.takeRow(cells)));
       },
       options,
     );
@@ -63,10 +65,11 @@ export class RecordOutput<T> extends WritingHandle {
 
   /** Writes the header if no record has, and closes as any output does. */
   override close(): Promise<void> {
-    const { link, writer } = this;
-    if (writer.isHeaderDue && link.lease.isOpen() && !link.lease.tenure.isGuard) {
+    const ref = this[hidden.ref];
+    const writer = this[hidden.writer];
+    if (writer.isHeaderDue && ref.share.isOpen() && !ref.share.tenure.isGuard) {
       // Whatever stops this write also rejects the closing.
-      callWrite(link, () => link.stream.writeStep((outbox) => outbox.add(writer.takeHeader()))).catch(ignore);
+      callWrite(ref, () => ref.stream.writeStep((buffer) => buffer.add(writer.takeHeader()))).catch(ignore);
     }
     return super.close();
   }

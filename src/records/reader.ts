@@ -1,12 +1,12 @@
-import { describeValue } from '../core/arguments.js';
-import { isWait, WAIT, type Step, type Wait } from '../core/call.js';
+import { describeValue } from '../core/support/arguments.js';
+import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
 import type { StreamError } from '../core/errors.js';
-import { LineReading } from '../core/lines.js';
-import { END, type End, type Reading } from '../core/reading.js';
+import { LineReading } from '../core/read/lines.js';
+import { END, type End, type Reading } from '../core/read/reading.js';
 import type { Notation } from './cell-readers.js';
 import type { Shape } from './columns.js';
 import { COMMA } from './decimal-marks.js';
-import { BadRow, Decoder } from './decoder.js';
+import { BadRow, RowConverter } from './row-converter.js';
 import { Header } from './header.js';
 import type { Row, Rows, Waiting } from './rows.js';
 import { declaredSeparator, delimitedSplits, detectSeparators } from './separators.js';
@@ -28,14 +28,14 @@ interface Candidate extends Row {
 }
 
 /** Reads one table. All handles to it share this, and call it only in their turn. */
-export class Reader<T> implements Reading<T> {
+export class TableReader<T> implements Reading<T> {
   /** What is wrong with the header. No record can be read then. */
   failure: StreamError | undefined = undefined;
   readonly #rows: Rows;
   readonly #lines: LineReading;
   readonly #shape: Shape;
   readonly #notation: Notation;
-  readonly #decoder: Decoder;
+  readonly #converter: RowConverter;
   /** Undefined while the separator is unknown. */
   #splitter: Splitter | undefined;
   #needsHeader: boolean;
@@ -46,10 +46,10 @@ export class Reader<T> implements Reading<T> {
 
   constructor(rows: Rows, shape: Shape, notation: Notation, separator: string | undefined, hasHeader: boolean) {
     this.#rows = rows;
-    this.#lines = new LineReading(rows.window, { limit: rows.limit });
+    this.#lines = new LineReading(rows.buffer, { limit: rows.limit });
     this.#shape = shape;
     this.#notation = notation;
-    this.#decoder = new Decoder(shape, notation);
+    this.#converter = new RowConverter(shape, notation);
     this.#splitter = separator === undefined ? undefined : new Splitter(separator);
     this.#needsHeader = hasHeader;
   }
@@ -57,21 +57,21 @@ export class Reader<T> implements Reading<T> {
   quick(): T | Wait {
     const splitter = this.#splitter;
     if (splitter === undefined || !this.#isSettled) return WAIT;
-    const { window } = this.#rows;
+    const { buffer } = this.#rows;
     for (;;) {
-      const { offset } = window;
+      const { offset } = buffer;
       const line = this.#lines.quick();
       if (isWait(line)) return line;
       if (this.#rows.isComment(line)) continue;
       if (splitter.split(line).fault === undefined) {
         if (this.#isBlank(splitter)) continue;
         try {
-          return this.#decoder.decode(splitter.cells) as T;
+          return this.#converter.decode(splitter.cells) as T;
         } catch (error) {
           this.#badRow = error as BadRow;
         }
       }
-      window.offset = offset;
+      buffer.offset = offset;
       return WAIT;
     }
   }
@@ -100,7 +100,7 @@ export class Reader<T> implements Reading<T> {
       } catch (error) {
         throw error instanceof BadRow ? this.#rows.error(0, error.message, error.column, error.cause) : error;
       } finally {
-        this.#rows.window.drop(row.end);
+        this.#rows.buffer.drop(row.end);
       }
     }
   }
@@ -119,7 +119,7 @@ export class Reader<T> implements Reading<T> {
   }
 
   #isBlank({ cells, separator }: Splitter): boolean {
-    return !cells[0] && this.#decoder.isBlank(cells, separator === WHITESPACE);
+    return !cells[0] && this.#converter.isBlank(cells, separator === WHITESPACE);
   }
 
   /** Whether `text` is a `sep=` line above the table. The `separator` option overrules it. */
@@ -131,7 +131,7 @@ export class Reader<T> implements Reading<T> {
 
   /** Decodes a row. The first good one that shows a separator settles it. */
   #decode(splitter: Splitter, separators: string[]): T {
-    if (this.#isSettled) return this.#decoder.decode(splitter.cells) as T;
+    if (this.#isSettled) return this.#converter.decode(splitter.cells) as T;
     if (separators.length > 1) {
       const choices = separators.map(describeValue).join(' or ');
       throw new BadRow(`The row is ambiguous: ${choices} may separate its cells. Set the separator option`);
@@ -139,7 +139,7 @@ export class Reader<T> implements Reading<T> {
     const isCertain = this.#splitter !== undefined || this.#shape.length !== undefined || splitter.cells.length > 1;
     this.#notation.marks.hasSemicolons = splitter.separator === ';';
     this.#notation.quotesGaps = isCertain && splitter.separator === WHITESPACE;
-    const record = this.#decoder.decode(splitter.cells) as T;
+    const record = this.#converter.decode(splitter.cells) as T;
     if (isCertain) this.#settle(splitter.separator);
     return record;
   }
@@ -172,10 +172,10 @@ export class Reader<T> implements Reading<T> {
 
     this.#notation.marks.hasSemicolons = header.separator === ';';
     this.#notation.quotesGaps = header.separator === WHITESPACE || NEEDLESS_QUOTES.test(text);
-    this.#decoder.follow(header);
+    this.#converter.follow(header);
     this.#settle(header.separator);
     this.#needsHeader = false;
-    this.#rows.window.drop(end);
+    this.#rows.buffer.drop(end);
   }
 
   /** Tries rows until one names all of the fields beyond doubt, or one names most of them and has a record under it. */
@@ -199,7 +199,7 @@ export class Reader<T> implements Reading<T> {
         if (header.score * 2 > length && likely === undefined)
           [likely, most] = [header, tried.length + MOST_FURTHER_ROWS];
       }
-      if (tried.length === 0) this.#rows.window.drop(row.end);
+      if (tried.length === 0) this.#rows.buffer.drop(row.end);
       else start = row.end;
     }
     return tried;

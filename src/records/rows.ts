@@ -1,10 +1,10 @@
-// Finding where rows end, however the input is cut. Offsets count from the window's position; nothing is consumed.
-import { describeValue } from '../core/arguments.js';
-import { isWait, WAIT, type Wait } from '../core/call.js';
+// Finding where rows end, however the input is cut. Offsets count from the read buffer's position; nothing is consumed.
+import { describeValue } from '../core/support/arguments.js';
+import { isWait, WAIT, type Wait } from '../core/schedule/call.js';
 import { incomplete, StreamError } from '../core/errors.js';
-import { CHARS } from '../core/kind.js';
-import { Pile } from '../core/pile.js';
-import type { Window } from '../core/window.js';
+import { CHARS } from '../core/support/kind.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
+import type { ReadBuffer } from '../core/read/read-buffer.js';
 import { delimitedSplits } from './separators.js';
 import { Splitter, WHITESPACE, type QuoteFault } from './split.js';
 
@@ -34,10 +34,10 @@ function faultFinder(firstLine: string, splitter: Splitter | undefined): (line: 
   return (line) => new Splitter(',').split(line.replace(mayBeWords ? /[\t;| ]/g : /[\t;|]/g, ',')).fault;
 }
 
-/** Looks ahead in a window, row by row, and names places in it. */
+/** Looks ahead in a read buffer, row by row, and names places in it. */
 export class Rows {
   constructor(
-    readonly window: Window<string>,
+    readonly buffer: ReadBuffer<string>,
     readonly limit: number,
     private readonly comment: string | undefined,
   ) {}
@@ -50,7 +50,7 @@ export class Rows {
   *peek(start: number, splitter: Splitter | undefined): Waiting<Row | null> {
     let line = yield* this.#peekLine(start, start, undefined);
     if (line === null) return null;
-    const hasByteOrderMark = this.window.position + start === 0 && line.text.startsWith('\ufeff');
+    const hasByteOrderMark = this.buffer.position + start === 0 && line.text.startsWith('\ufeff');
     const first = { ...line, text: line.text.slice(Number(hasByteOrderMark)) };
     if (this.isComment(first.text)) return { text: '', end: first.end };
 
@@ -73,9 +73,9 @@ export class Rows {
   /** The FORMAT error for the row at `start`. `column` says where in it. */
   error(start: number, problem: string, column?: string, cause?: unknown): StreamError {
     const place = column === undefined ? this.#place(start) : `${this.#place(start)}, ${column},`;
-    const position = this.window.position + start;
+    const position = this.buffer.position + start;
     const options = cause === undefined ? { position } : { position, cause };
-    return new StreamError('FORMAT', `Cannot read ${place} of ${this.window}. ${problem}`, options);
+    return new StreamError('FORMAT', `Cannot read ${place} of ${this.buffer}. ${problem}`, options);
   }
 
   /** The error for a row's `fault`. */
@@ -87,19 +87,19 @@ export class Rows {
         `A quote opens there, and ${describeValue(stray)} follows the one that closes it. ${remedy}`,
       );
     }
-    const message = `${this.window} ended inside the quote that opens on ${this.#place(at)}`;
-    return incomplete(message, 0, { position: this.window.position + at });
+    const message = `${this.buffer} ended inside the quote that opens on ${this.#place(at)}`;
+    return incomplete(message, 0, { position: this.buffer.position + at });
   }
 
   #place(offset: number): string {
-    const { line, position } = this.window;
+    const { line, position } = this.buffer;
     if (line === undefined) return `the line at offset ${position + offset}`;
-    return `line ${line + (this.window.view(offset).match(LINE_BREAK)?.length ?? 0)}`;
+    return `line ${line + (this.buffer.view(offset).match(LINE_BREAK)?.length ?? 0)}`;
   }
 
   /** The line at `start`, in the row at `rowStart`, inside a quote if one opened on the line at `quoteLine`. */
   *#peekLine(start: number, rowStart: number, quoteLine?: number): Waiting<(Row & { ending: string }) | null> {
-    const pieces = new Pile(CHARS);
+    const pieces = new ChunkQueue(CHARS);
     let ending = '';
     while (ending === '') {
       const piece = yield* this.#pieceAt(start + pieces.size);
@@ -119,25 +119,25 @@ export class Rows {
     try {
       return (yield* this.#pieceAt(offset))?.[0] === '\n';
     } catch (error) {
-      if (error === this.window.failure) return false;
+      if (error === this.buffer.failure) return false;
       throw error;
     }
   }
 
   *#pieceAt(offset: number): Waiting<string | null> {
     for (;;) {
-      const piece = this.window.pieceAfter(offset);
+      const piece = this.buffer.pieceAfter(offset);
       if (!isWait(piece)) return piece;
       yield WAIT;
     }
   }
 
   #tooLong(rowStart: number, quoteLine: number | undefined): StreamError {
-    const problem = `The row on ${this.#place(rowStart)} of ${this.window} is longer than ${this.limit} characters`;
+    const problem = `The row on ${this.#place(rowStart)} of ${this.buffer} is longer than ${this.limit} characters`;
     const remedy =
       quoteLine === undefined ? 'Raise' : `Close the quote that opens on ${this.#place(quoteLine)}, or raise`;
     return new StreamError('LIMIT', `${problem}. ${remedy} the limit option`, {
-      position: this.window.position + rowStart,
+      position: this.buffer.position + rowStart,
     });
   }
 }

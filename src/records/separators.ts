@@ -1,5 +1,5 @@
 // Finding out what separates the cells of a table.
-import { describeValue, wrongType } from '../core/arguments.js';
+import { describeValue, wrongType } from '../core/support/arguments.js';
 import { resembles } from './cell-readers.js';
 import type { Shape } from './columns.js';
 import { filledLength, Splitter, WHITESPACE } from './split.js';

@@ -1,4 +1,4 @@
-import { describeValue } from '../core/arguments.js';
+import { describeValue } from '../core/support/arguments.js';
 import { convert } from './cell-readers.js';
 import { cellWriter, type CellWriter, type Style } from './cell-writers.js';
 import { isNumeric, takesEmpty, type Shape } from './columns.js';
@@ -10,7 +10,7 @@ import { filledLength, Splitter, WHITESPACE, type Cell } from './split.js';
 const SPECIAL = /["\n\r]|^[ \t\ufeff]|[ \t]$/;
 
 /** Spells the rows of one table. All handles to it share this. */
-export class Writer {
+export class TableWriter {
   readonly #shape: Shape;
   readonly #separator: string;
   readonly #isWhitespace: boolean;

@@ -1,10 +1,10 @@
-import { checkFunction } from '../core/arguments.js';
-import { ignore, type Awaitable } from '../core/awaitable.js';
+import { checkFunction } from '../core/support/arguments.js';
+import { ignore, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { messageOf, StreamError } from '../core/errors.js';
 import type { Input } from '../core/input.js';
 import { ByteInput } from '../core/inputs.js';
-import { BYTES, kindOf, type Chunk } from '../core/kind.js';
+import { BYTES, kindOf, type Chunk } from '../core/support/kind.js';
 import { chop, nowOrLater } from './chopped-source.js';
 import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, type Chunking } from './trials.js';
 

@@ -1,9 +1,9 @@
 import { Buffer } from 'node:buffer';
-import { checkFunction } from '../core/arguments.js';
-import { ignore, type Awaitable } from '../core/awaitable.js';
+import { checkFunction } from '../core/support/arguments.js';
+import { ignore, type Awaitable } from '../core/support/awaitable.js';
 import { OutputBody } from '../core/body.js';
 import { messageOf } from '../core/errors.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 import { ByteOutput, type Output } from '../core/output.js';
 import { chop, nowOrLater } from './chopped-source.js';
 import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, type Chunking } from './trials.js';

@@ -1,8 +1,8 @@
-import { checkBound, checkInteger } from '../core/arguments.js';
-import type { Awaitable } from '../core/awaitable.js';
+import { checkBound, checkInteger } from '../core/support/arguments.js';
+import type { Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
-import { kindOf, type Chunk } from '../core/kind.js';
+import { kindOf, type Chunk } from '../core/support/kind.js';
 
 /** Copies of the parts of `data`, of these sizes, repeated. */
 export function* chop<C extends Chunk>(data: C, sizes: number[]): Generator<C, undefined> {

@@ -1,4 +1,4 @@
-import { checkBound } from '../core/arguments.js';
+import { checkBound } from '../core/support/arguments.js';
 import { OutputBody } from '../core/body.js';
 import { ByteOutput } from '../core/output.js';
 

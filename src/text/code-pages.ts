@@ -1,7 +1,7 @@
 // The legacy encodings of the WHATWG Encoding standard. Their tables are large, so they are loaded on first use.
 import { Buffer } from 'node:buffer';
 import { createRequire } from 'node:module';
-import { asBuffer } from '../core/kind.js';
+import { asBuffer } from '../core/support/kind.js';
 import type { Decoder, Fault } from './decoder.js';
 import type { Encoder } from './encoders.js';
 

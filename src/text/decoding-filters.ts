@@ -1,8 +1,9 @@
-import { checkChoice } from '../core/arguments.js';
+import { checkChoice } from '../core/support/arguments.js';
 import type { InputBody } from '../core/body.js';
+import * as hidden from '../core/hidden.js';
 import { CharInput, type ByteInput } from '../core/inputs.js';
 import { ByteOutput, type CharOutput } from '../core/output.js';
-import { BridgeInput, BridgeOutput } from './bridge.js';
+import { ConvertingInput, ConvertingOutput } from './converting.js';
 import { Decoding, type DecodeOptions } from './decoding.js';
 import { detectByteOrder } from './detection.js';
 
@@ -12,21 +13,21 @@ export function utf16Label(endian: 'big' | 'little'): string {
 }
 
 class DecodedInput extends CharInput {
-  constructor(
-    body: InputBody<string>,
-    private readonly decoding: Decoding,
-  ) {
+  private readonly [hidden.decoding]: Decoding;
+
+  constructor(body: InputBody<string>, decoding: Decoding) {
     super(body);
-    decoding.reader = this.link.stream;
+    this[hidden.decoding] = decoding;
+    decoding.reader = this[hidden.ref].stream;
   }
 
   get encoding(): string | undefined {
-    return this.decoding.encoding;
+    return this[hidden.decoding].encoding;
   }
 }
 
 /** Reads bytes as characters. */
-export class DecodingInput extends BridgeInput<string, Uint8Array> {
+export class DecodingInput extends ConvertingInput<string, Uint8Array> {
   /** Detects UTF-8, UTF-16 and UTF-32 unless an encoding is named. An unknown label is a `RangeError`. */
   static make(
     source: ByteInput,
@@ -41,7 +42,7 @@ export class DecodingInput extends BridgeInput<string, Uint8Array> {
 }
 
 /** Reads UTF-16. */
-export class Utf16Input extends BridgeInput<string, Uint8Array> {
+export class Utf16Input extends ConvertingInput<string, Uint8Array> {
   /** Byte order: `endian` if given, else the byte order mark, else the zero bytes, else little. */
   static make(
     source: ByteInput,
@@ -54,7 +55,7 @@ export class Utf16Input extends BridgeInput<string, Uint8Array> {
 }
 
 /** Takes bytes, and writes them as characters. */
-export class DecodingOutput extends BridgeOutput<Uint8Array, string> {
+export class DecodingOutput extends ConvertingOutput<Uint8Array, string> {
   /** Malformed bytes reject a later `write`, `flush` or `close`, after the text before them has been written. */
   static make(sink: CharOutput, options: DecodeOptions = {}): ByteOutput {
     return new ByteOutput(new DecodingOutput(sink, new Decoding(options), 'DecodingOutput'));

@@ -1,9 +1,9 @@
-import { checkChoice } from '../core/arguments.js';
+import { checkChoice } from '../core/support/arguments.js';
 import { StreamError } from '../core/errors.js';
-import { asBuffer, BYTES } from '../core/kind.js';
-import { LineCounter } from '../core/line-counter.js';
-import type { Window } from '../core/window.js';
-import type { Conversion } from './bridge.js';
+import { asBuffer, BYTES } from '../core/support/kind.js';
+import { LineCounter } from '../core/read/line-counter.js';
+import type { ReadBuffer } from '../core/read/read-buffer.js';
+import type { Conversion } from './converting.js';
 import { DECODE_SIZE, type Decoder } from './decoder.js';
 import { DetectingDecoder } from './detecting-decoder.js';
 import { detectByteOrderMark, detectEncoding, type Detect } from './detection.js';
@@ -39,8 +39,8 @@ function decoderFor(options: DecodeOptions, detect: Detect | undefined): Decoder
 export class Decoding implements Conversion<Uint8Array, string> {
   readonly from = BYTES;
   pieceSize = DECODE_SIZE / 2;
-  /** The window that the text goes to, if any. It counts lines already. */
-  reader: Window<string> | undefined = undefined;
+  /** The read buffer that the text goes to, if any. It counts lines already. */
+  reader: ReadBuffer<string> | undefined = undefined;
   readonly #decoder: Decoder;
   readonly #lines = new LineCounter();
   /** The line at which the decoder stopped. */

@@ -1,5 +1,5 @@
 import { Buffer, isAscii } from 'node:buffer';
-import { utf8PrefixLength, validUtf8Length } from '../core/utf8.js';
+import { utf8PrefixLength, validUtf8Length } from '../core/support/utf8.js';
 import { DECODE_SIZE, type Decoder, type Fault } from './decoder.js';
 import { detectEncoding, type Detect } from './detection.js';
 import { makeDecoder } from './labels.js';

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
-import { checkChoice } from '../core/arguments.js';
+import { checkChoice } from '../core/support/arguments.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import { StreamError } from '../core/errors.js';
-import { CHARS } from '../core/kind.js';
-import { PairKeeper } from '../core/surrogates.js';
-import type { Conversion } from './bridge.js';
+import { CHARS } from '../core/support/kind.js';
+import { PairKeeper } from '../core/support/surrogates.js';
+import type { Conversion } from './converting.js';
 import { isStrict } from './decoding.js';
 import type { Encoder } from './encoders.js';
 import { encodingName, isUnicode, makeEncoder } from './labels.js';

@@ -1,5 +1,5 @@
 // From the name that a user gives to a decoder or an encoder.
-import { describeValue, wrongType } from '../core/arguments.js';
+import { describeValue, wrongType } from '../core/support/arguments.js';
 import { makeCodePageDecoder, makeCodePageEncoder, whatwgName } from './code-pages.js';
 import type { Decoder } from './decoder.js';
 import { NATIVE_ENCODERS, type Encoder } from './encoders.js';

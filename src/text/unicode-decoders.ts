@@ -1,6 +1,6 @@
 import { Buffer, isAscii, isUtf8, transcode } from 'node:buffer';
-import { isHighSurrogate } from '../core/surrogates.js';
-import { utf8PrefixLength, utf8SequenceLength, validUtf8Length } from '../core/utf8.js';
+import { isHighSurrogate } from '../core/support/surrogates.js';
+import { utf8PrefixLength, utf8SequenceLength, validUtf8Length } from '../core/support/utf8.js';
 import { DECODE_SIZE, type Decoder, type Fault } from './decoder.js';
 
 const REPLACEMENT = '\ufffd';

@@ -1,4 +1,4 @@
-import { DONE, ignore } from '../core/awaitable.js';
+import { DONE, ignore } from '../core/support/awaitable.js';
 import type { Word } from './memory.js';
 
 /** A word on which threads sleep until another rings. It is odd while someone may be asleep, so most rings cost a load. */

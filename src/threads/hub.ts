@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { StreamError } from '../core/errors.js';
-import { CHARS, type Chunk, type Kind } from '../core/kind.js';
+import { CHARS, type Chunk, type Kind } from '../core/support/kind.js';
 import { Bell } from './bell.js';
 import type { Ownership } from './member.js';
 import { SharedMemory, Word } from './memory.js';

@@ -1,9 +1,10 @@
-import { isWait, WAIT } from '../core/call.js';
+import { isWait, WAIT } from '../core/schedule/call.js';
 import type { StreamError } from '../core/errors.js';
 import { InputFilter } from '../core/filter.js';
+import * as hidden from '../core/hidden.js';
 import type { Input } from '../core/input.js';
-import type { Chunk } from '../core/kind.js';
-import { Window } from '../core/window.js';
+import type { Chunk } from '../core/support/kind.js';
+import { ReadBuffer } from '../core/read/read-buffer.js';
 import { Hub } from './hub.js';
 import { Mark, NOWHERE, Word } from './memory.js';
 import { pack, type ToHub } from './messages.js';
@@ -16,7 +17,7 @@ class Forwarder extends InputFilter<Chunk> {
 
 /** Keeps the ring filled. The ring only shows a part of the backlog, which holds all that nobody has consumed. */
 export class InputHub extends Hub {
-  readonly #backlog: Window<Chunk>;
+  readonly #backlog: ReadBuffer<Chunk>;
   /** The source is left alone until a member asks: at first, and after a timeout. */
   #isPaused = true;
   #isClosed = false;
@@ -24,9 +25,9 @@ export class InputHub extends Hub {
   #high = 0;
 
   constructor(source: Input<Chunk>, capacity: number) {
-    const { kind } = source.link.stream;
+    const { kind } = source[hidden.ref].stream;
     super('SharedInput', source.toString(), kind, capacity);
-    this.#backlog = new Window(kind, new Forwarder(source));
+    this.#backlog = new ReadBuffer(kind, new Forwarder(source));
     this.#backlog.restart(0);
     // A step that never finishes, and so is run again whenever the source has news.
     this.#backlog.gate.run(() => {

@@ -1,6 +1,6 @@
 import { StreamError } from '../core/errors.js';
-import { BYTES, CHARS, type Chunk } from '../core/kind.js';
-import { Wakeup } from '../core/wakeup.js';
+import { BYTES, CHARS, type Chunk } from '../core/support/kind.js';
+import { Wakeup } from '../core/support/wakeup.js';
 import { Bell } from './bell.js';
 import { ThreadLock } from './lock.js';
 import { SharedMemory, Word } from './memory.js';

@@ -1,6 +1,6 @@
 // The layout of a shared stream's memory. `docs/thread-protocol.md` says who may write what, and when.
 import { Buffer } from 'node:buffer';
-import { CHARS, type Chunk, type Kind } from '../core/kind.js';
+import { CHARS, type Chunk, type Kind } from '../core/support/kind.js';
 
 /** The 32-bit words. */
 export enum Word {

@@ -1,6 +1,6 @@
 // The few things that go through a member's port rather than through the shared memory.
 import { IncompleteError, messageOf, StreamError, type ErrorCode } from '../core/errors.js';
-import type { Chunk } from '../core/kind.js';
+import type { Chunk } from '../core/support/kind.js';
 
 /** A `StreamError` as plain data. Cloning an error would lose its class and its code, and those of its cause. */
 export interface PackedError {

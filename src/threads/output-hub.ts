@@ -1,10 +1,11 @@
-import { ignore } from '../core/awaitable.js';
+import { ignore } from '../core/support/awaitable.js';
 import { asStreamError, type StreamError } from '../core/errors.js';
-import type { Chunk } from '../core/kind.js';
+import * as hidden from '../core/hidden.js';
+import type { Chunk } from '../core/support/kind.js';
 import type { Output } from '../core/output.js';
-import { Pile } from '../core/pile.js';
-import { Wakeup } from '../core/wakeup.js';
-import { giveChunk, isTransactional } from '../core/writing.js';
+import { ChunkQueue } from '../core/support/chunk-queue.js';
+import { Wakeup } from '../core/support/wakeup.js';
+import { giveChunk, isTransactional } from '../core/write/writing.js';
 import { Hub } from './hub.js';
 import { Mark } from './memory.js';
 import { pack, unpack, type ToHub } from './messages.js';
@@ -16,7 +17,7 @@ const PAGE = 32 * 1024;
 export class OutputHub extends Hub {
   readonly #sink: Output<Chunk>;
   /** Out of the ring, and not yet committed. */
-  readonly #unfinished: Pile<Chunk>;
+  readonly #unfinished: ChunkQueue<Chunk>;
   /** Committed, and not yet given to the sink. */
   readonly #ready: Chunk[] = [];
   #low = 0;
@@ -28,10 +29,10 @@ export class OutputHub extends Hub {
   readonly #running: Promise<void>;
 
   constructor(sink: Output<Chunk>, capacity: number) {
-    const { kind } = sink.link.stream;
+    const { kind } = sink[hidden.ref].stream;
     super('SharedOutput', sink.toString(), kind, capacity);
     this.#sink = sink;
-    this.#unfinished = new Pile(kind);
+    this.#unfinished = new ChunkQueue(kind);
     this.#running = this.#run();
     this.#running.catch(ignore);
   }
@@ -44,7 +45,7 @@ export class OutputHub extends Hub {
   }
 
   isTransactional(): boolean {
-    return isTransactional(this.#sink.link);
+    return isTransactional(this.#sink[hidden.ref]);
   }
 
   /** Breaks the stream for every member. Only the first failure counts. Never rejects. */
@@ -95,7 +96,7 @@ export class OutputHub extends Hub {
     this.#hasNews = false;
     this.bell.listen();
     this.#collect();
-    for (const chunk of this.#ready.splice(0)) await giveChunk(this.#sink.link, chunk);
+    for (const chunk of this.#ready.splice(0)) await giveChunk(this.#sink[hidden.ref], chunk);
     if (flushers.length > 0) await this.#sink.flush();
     for (const id of flushers) this.tell(id, { type: 'flushed' });
     return isLast;

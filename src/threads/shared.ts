@@ -1,17 +1,18 @@
-import { checkInstance, checkInteger } from '../core/arguments.js';
+import { checkInstance, checkInteger } from '../core/support/arguments.js';
 import { twin, type Handle } from '../core/handle.js';
+import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
 import { makeInput, type ByteInput, type CharInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/kind.js';
-import { Link } from '../core/link.js';
+import type { Chunk } from '../core/support/kind.js';
+import { StreamRef } from '../core/schedule/stream-ref.js';
 import { makeOutput, Output, type ByteOutput, type CharOutput, type OutputOf } from '../core/output.js';
-import { withGuards, type Locked } from '../filters/guard.js';
+import { withGuards, type Locked } from '../core/schedule/guard.js';
 import type { Hub } from './hub.js';
 import { InputHub } from './input-hub.js';
 import { Member } from './member.js';
 import { OutputHub } from './output-hub.js';
-import { SharedOutlet } from './shared-outlet.js';
-import { SharedWindow } from './shared-window.js';
+import { SharedPusher } from './shared-pusher.js';
+import { SharedReadBuffer } from './shared-read-buffer.js';
 import { redeem, type Ticket } from './ticket.js';
 
 /** The owner's handle to a shared stream. Closing it closes the stream for every thread. */
@@ -25,19 +26,19 @@ function capacityOf({ capacity = 2 ** 20 }: { capacity?: number }): number {
 }
 
 function inputOf(member: Member): Locked<Handle> {
-  const window = new SharedWindow(member);
-  return withGuards(twin(makeInput(window.kind, window.body), new Link(window)));
+  const buffer = new SharedReadBuffer(member);
+  return withGuards(twin(makeInput(buffer.kind, buffer.body), new StreamRef(buffer)));
 }
 
 function outputOf(member: Member): Locked<Handle> {
-  const outlet = new SharedOutlet(member);
-  return withGuards(twin(makeOutput(outlet.kind, outlet.body), new Link(outlet)));
+  const pusher = new SharedPusher(member);
+  return withGuards(twin(makeOutput(pusher.kind, pusher.body), new StreamRef(pusher)));
 }
 
 function own(hub: Hub, handleOf: (member: Member) => Locked<Handle>): Shared<Handle> {
   return Object.assign(handleOf(new Member(hub.admit(), hub)), {
     ticket(this: Handle): Ticket<Handle> {
-      if (!this.link.lease.isOpen()) throw this.link.closedError();
+      if (!this[hidden.ref].share.isOpen()) throw this[hidden.ref].closedError();
       return hub.admit();
     },
   });

@@ -1,9 +1,9 @@
 import { StreamError } from '../core/errors.js';
-import { Queue } from '../core/gate.js';
+import { CallQueue } from '../core/schedule/gate.js';
 import type { Member } from './member.js';
 
 /** The gate of a member: its calls queue as on any stream, and the first runs while it holds the lock between threads. */
-export abstract class ThreadGate extends Queue {
+export abstract class ThreadGate extends CallQueue {
   isHolding = false;
 
   constructor(protected readonly member: Member) {

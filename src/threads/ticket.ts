@@ -1,5 +1,5 @@
 import { MessagePort } from 'node:worker_threads';
-import { wrongType } from '../core/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
 
 /** Admits one thread to a shared stream. Send it in `workerData` or a message, with `port` in the transfer list. */
 export interface Ticket<H> {

@@ -65,7 +65,7 @@ describe('where code may not be generated from strings', () => {
     const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config', '--timeout=60000', '--reporter=dot'];
     const { status, stdout } = await runNode([
       '--disallow-code-generation-from-strings',
-      '--import=./test/support/register.js',
+      '--import=./scripts/strip-types.js',
       ...mocha,
       ...files.map((file) => `test/${file}.test.ts`),
     ]);

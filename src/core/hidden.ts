@@ -1,0 +1,28 @@
+// The keys of the members that the library keeps on handles and bodies. Users extend those classes and add to them, so
+// a member with a plain name could collide with one of theirs. Each is described where it is declared.
+
+// On handles.
+export const ref: unique symbol = Symbol('ref');
+export const dispose: unique symbol = Symbol('dispose');
+export const body: unique symbol = Symbol('body');
+export const decoding: unique symbol = Symbol('decoding');
+export const cursor: unique symbol = Symbol('cursor');
+export const compile: unique symbol = Symbol('compile');
+export const reader: unique symbol = Symbol('reader');
+export const writer: unique symbol = Symbol('writer');
+export const layers: unique symbol = Symbol('layers');
+export const withLayer: unique symbol = Symbol('withLayer');
+
+// On bodies.
+export const kind: unique symbol = Symbol('kind');
+export const lend: unique symbol = Symbol('lend');
+export const borrow: unique symbol = Symbol('borrow');
+export const takeBack: unique symbol = Symbol('takeBack');
+export const closeRest: unique symbol = Symbol('closeRest');
+export const abortRest: unique symbol = Symbol('abortRest');
+export const isTransactional: unique symbol = Symbol('isTransactional');
+export const isShared: unique symbol = Symbol('isShared');
+export const adopt: unique symbol = Symbol('adopt');
+export const watch: unique symbol = Symbol('watch');
+export const gatherLimit: unique symbol = Symbol('gatherLimit');
+export const mayCloseSinkEarly: unique symbol = Symbol('mayCloseSinkEarly');

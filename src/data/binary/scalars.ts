@@ -1,0 +1,164 @@
+// Numbers, and what is stored as one, in the binary formats.
+import { Buffer } from 'node:buffer';
+import { utf8SequenceLength } from '../../core/support/utf8.js';
+import type { ByteReadCursor } from './cursor.js';
+import { checkBool, checkChar, checkDate, checkEnum, describeEnum, numberTest, refuseNumber } from '../types/checks.js';
+import type { Codec, Flat } from '../codec/codec.js';
+import type { EnumDescription, NumberDescription } from '../types/description.js';
+import type { ByteWriteCursor } from '../codec/write-cursor.js';
+import { readUtf8, writeUtf8 } from './utf8.js';
+
+export type ByteCodec = Codec<ByteReadCursor, ByteWriteCursor>;
+
+type Access = [size: number, get: Flat['get'], set: (view: DataView, at: number, value: never) => void];
+
+/** Each type has functions of its own, so that the engine can inline them. `le` is whether they are little-endian. */
+const accessors = (le: boolean): Record<string, Access> => ({
+  int8: [1, (view, at) => view.getInt8(at), (view, at, value) => view.setInt8(at, value)],
+  int16: [2, (view, at) => view.getInt16(at, le), (view, at, value) => view.setInt16(at, value, le)],
+  int32: [4, (view, at) => view.getInt32(at, le), (view, at, value) => view.setInt32(at, value, le)],
+  int64: [8, (view, at) => view.getBigInt64(at, le), (view, at, value) => view.setBigInt64(at, value, le)],
+  uint8: [1, (view, at) => view.getUint8(at), (view, at, value) => view.setUint8(at, value)],
+  uint16: [2, (view, at) => view.getUint16(at, le), (view, at, value) => view.setUint16(at, value, le)],
+  uint32: [4, (view, at) => view.getUint32(at, le), (view, at, value) => view.setUint32(at, value, le)],
+  uint64: [8, (view, at) => view.getBigUint64(at, le), (view, at, value) => view.setBigUint64(at, value, le)],
+  float32: [4, (view, at) => view.getFloat32(at, le), (view, at, value) => view.setFloat32(at, value, le)],
+  float64: [8, (view, at) => view.getFloat64(at, le), (view, at, value) => view.setFloat64(at, value, le)],
+});
+
+/** A number of fixed width. */
+export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCodec {
+  const [size, get, set] = accessors(isLittle)[type.name];
+  const fits = numberTest(type);
+  function read(cursor: ByteReadCursor): unknown {
+    const { at } = cursor;
+    if (at + size > cursor.end) return cursor.wait(size, read);
+    cursor.at = at + size;
+    return get(cursor.view, at);
+  }
+  function write(cursor: ByteWriteCursor, value: unknown): void {
+    if (!fits(value)) return refuseNumber(cursor, value, type);
+    const at = cursor.claim(size);
+    set(cursor.view, at, value as never);
+  }
+  const getter = `get${size === 8 && type.name !== 'float64' ? 'Big' : ''}${type.name[0].toUpperCase()}${type.name.slice(1)}`;
+  const source = (offset: number): string => `view.${getter}(at + ${offset}, ${isLittle})`;
+  return { read, write, flat: { size, depth: 0, get, source } };
+}
+
+/** Enough for any safe integer and its sign. */
+const MOST_VARINT_BYTES = 8;
+/** What writers that pad their varints may fill. */
+const MOST_PADDED_BYTES = 10;
+
+/** LEB128. The zigzag of a safe integer is not always safe, so the lowest group of bits is dealt with on its own. */
+export function varintCodec(type: NumberDescription): ByteCodec {
+  const signBits = type.name === 'varint' ? 1 : 0;
+  const firstScale = 0x80 >> signBits;
+  const fits = numberTest(type);
+  function read(cursor: ByteReadCursor): unknown {
+    const { data, at, end } = cursor;
+    if (at === end) return cursor.wait(1, read);
+    const first = data[at];
+    let magnitude = (first & 0x7f) >> signBits;
+    let next = at + 1;
+    for (let byte = first, scale = firstScale; byte >= 0x80; scale *= 0x80) {
+      if (next - at === MOST_PADDED_BYTES) return cursor.fail('the varint is longer than 10 bytes', cursor.position);
+      if (next === end) return cursor.wait(next - at + 1, read);
+      byte = data[next++];
+      magnitude += (byte & 0x7f) * scale;
+    }
+    const value = first & signBits ? -magnitude - 1 : magnitude;
+    if (!Number.isSafeInteger(value)) return cursor.fail('the varint is not a safe integer', cursor.position);
+    cursor.at = next;
+    return value;
+  }
+  function write(cursor: ByteWriteCursor, value: unknown): void {
+    if (!fits(value)) return refuseNumber(cursor, value, type);
+    const sign = (value as number) < 0 ? 1 : 0;
+    const magnitude = sign ? -(value as number) - 1 : (value as number);
+    let at = cursor.claim(MOST_VARINT_BYTES);
+    const { bytes } = cursor;
+    let group = ((magnitude & (firstScale - 1)) << signBits) | sign;
+    for (let rest = Math.floor(magnitude / firstScale); rest > 0; rest = Math.floor(rest / 0x80)) {
+      bytes[at++] = group | 0x80;
+      group = rest & 0x7f;
+    }
+    bytes[at++] = group;
+    cursor.at = at;
+  }
+  return { read, write };
+}
+
+/** Reads a number with `stored`, and gives what `decode` makes of it. Undefined means that it is not `expected`. */
+function decoding<N>(stored: ByteCodec, expected: string, decode: (number: N) => unknown): ByteCodec['read'] {
+  const { read } = stored;
+  const next = (cursor: ByteReadCursor, number: unknown, start: number): unknown =>
+    decode(number as N) ?? cursor.fail(`expected ${expected}, but found ${number}`, start);
+  return (cursor) => {
+    const start = cursor.position;
+    const number = read(cursor);
+    return cursor.isStopped ? cursor.suspend(next, start) : next(cursor, number, start);
+  };
+}
+
+/** An integer that is stored in a wider type, whose values are `number`s or `bigint`s as `widen` makes them. */
+export function widenedCodec(type: NumberDescription, wide: ByteCodec, widen: (value: number) => unknown): ByteCodec {
+  const fits = numberTest(type);
+  const { write } = wide;
+  return {
+    read: decoding(wide, `a value of ${type.name}`, (number) => (fits(Number(number)) ? Number(number) : undefined)),
+    write: (cursor, value) => (fits(value) ? write(cursor, widen(value as number)) : refuseNumber(cursor, value, type)),
+  };
+}
+
+export function boolCodec(stored: ByteCodec): ByteCodec {
+  const { write } = stored;
+  return {
+    read: decoding(stored, '0 or 1', (number) => (number === 0 || number === 1 ? number === 1 : undefined)),
+    write: (cursor, value) => checkBool(cursor, value) && write(cursor, value ? 1 : 0),
+  };
+}
+
+export function enumCodec(type: EnumDescription, int32: ByteCodec): ByteCodec {
+  return {
+    read: decoding(int32, `the number of ${describeEnum(type)}`, (number: number) => type.nameOf.get(number)),
+    write: (cursor, value) => checkEnum(cursor, value, type) && int32.write(cursor, type.numberOf.get(value)),
+  };
+}
+
+export function dateCodec(int64: ByteCodec): ByteCodec {
+  const decode = (time: bigint): Date | undefined => {
+    const date = new Date(Number(time));
+    return Number.isNaN(date.getTime()) ? undefined : date;
+  };
+  return {
+    read: decoding(int64, 'a time that a Date can hold', decode),
+    write: (cursor, value) => checkDate(cursor, value) && int64.write(cursor, BigInt(value.getTime())),
+  };
+}
+
+/** A character as its number. */
+export function codePointCodec(uint32: ByteCodec): ByteCodec {
+  const decode = (point: number): string | undefined =>
+    point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff) ? undefined : String.fromCodePoint(point);
+  return {
+    read: decoding(uint32, 'a Unicode scalar value', decode),
+    write: (cursor, value) => checkChar(cursor, value) && uint32.write(cursor, value.codePointAt(0)),
+  };
+}
+
+function readUtf8Char(cursor: ByteReadCursor): unknown {
+  const { data, at, end } = cursor;
+  const length = (at < end && utf8SequenceLength(data[at])) || 1;
+  if (at + length > end) return cursor.wait(length, readUtf8Char);
+  const char = readUtf8(cursor, data, at, at + length, cursor.position);
+  cursor.at += length;
+  return char;
+}
+
+/** A character as one to four bytes. */
+export const UTF8_CHAR: ByteCodec = {
+  read: readUtf8Char,
+  write: (cursor, value) => checkChar(cursor, value) && writeUtf8(cursor, value, Buffer.byteLength(value)),
+};

@@ -1,0 +1,163 @@
+// Which values fit which types. The formats share these rules, for what they write and for what they read.
+import { Buffer } from 'node:buffer';
+import { types } from 'node:util';
+import { describeValue } from '../../core/support/arguments.js';
+import {
+  resolve,
+  type ArrayDescription,
+  type Description,
+  type EnumDescription,
+  type Extent,
+  type NumberDescription,
+  type StringDescription,
+  type StructDescription,
+  type NumberArray,
+} from './description.js';
+import type { WriteCursor } from '../codec/write-cursor.js';
+
+/** Up to this length, a loop over a string is faster than a call into native code. */
+export const SHORT = 32;
+
+/** The test of whether a value is one of `type`. */
+export function numberTest(type: NumberDescription): (value: unknown) => boolean {
+  if (type.kind === 'float') {
+    if (type.name === 'float64') return (value) => typeof value === 'number';
+    return (value) => typeof value === 'number' && Number.isFinite(Math.fround(value)) === Number.isFinite(value);
+  }
+  const { min, max } = type;
+  if (type.kind === 'bigint') return (value) => typeof value === 'bigint' && value >= min && value <= max;
+  return (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
+}
+
+/** What a message says that a value of `type` is. */
+export function describeNumber(type: NumberDescription): string {
+  if (type.kind === 'float') return `a number in the range of ${type.name}`;
+  return `a whole number from ${type.min} to ${type.max} (${type.name})`;
+}
+
+export function refuseNumber(cursor: WriteCursor, value: unknown, type: NumberDescription): undefined {
+  const kind = type.kind === 'bigint' ? 'bigint' : 'number';
+  return typeof value === kind ? cursor.refuse(value, describeNumber(type), true) : cursor.refuse(value, `a ${kind}`);
+}
+
+/** What a message says that a value of `type` is. */
+export function describeEnum({ names }: EnumDescription): string {
+  return `one of ${names.slice(0, 10).map(describeValue).join(', ')}${names.length > 10 ? '…' : ''}`;
+}
+
+/** Why `count` of `unit` do not fit `size`, if they do not. */
+export function sizeProblem({ length, max }: Extent, count: number, unit: string): string | undefined {
+  if (length === undefined ? count <= max : count === length) return undefined;
+  return `it must have ${length === undefined ? 'at most' : 'exactly'} ${max} ${unit}, but has ${count}`;
+}
+
+/** The sizes that the text of a string may have. One that is padded may be shorter than its `length`. */
+export function textExtent({ size, terminator }: StringDescription): Extent {
+  return terminator === undefined ? size : { ...size, length: undefined };
+}
+
+/** Whether `type` takes no room in the stream. Only in a binary format can a run of fixed length be empty. */
+export function isEmpty(type: Description, isBinary: boolean, enclosing: Description[] = []): boolean {
+  const test = (inner: Description): boolean =>
+    !enclosing.includes(type) && isEmpty(inner, isBinary, [...enclosing, type]);
+  if (type.kind === 'lazy') return test(type.resolve());
+  if (type.kind === 'convert') return test(type.type);
+  if ('fields' in type) return type.fields.every((field) => test(field.type));
+  if (!isBinary || !('size' in type) || type.size.length === undefined) return type.kind === 'void';
+  return type.size.length === 0 || (type.kind === 'array' && test(type.item));
+}
+
+// Each of these returns true, or abandons the write.
+
+function checkSize(cursor: WriteCursor, size: Extent, count: number, unit: string): true | undefined {
+  const problem = sizeProblem(size, count, unit);
+  return problem === undefined || cursor.fail(RangeError, problem);
+}
+
+export function checkBool(cursor: WriteCursor, value: unknown): value is boolean {
+  return typeof value === 'boolean' || !!cursor.refuse(value, 'true or false');
+}
+
+export function checkDate(cursor: WriteCursor, value: unknown): value is Date {
+  if (!types.isDate(value)) return !!cursor.refuse(value, 'a Date');
+  return !Number.isNaN(value.getTime()) || !!cursor.fail(RangeError, 'it is an invalid Date');
+}
+
+export function isChar(text: string): boolean {
+  return /^\P{Surrogate}$/u.test(text);
+}
+
+export function checkChar(cursor: WriteCursor, value: unknown): value is string {
+  const isString = typeof value === 'string';
+  return (isString && isChar(value)) || !!cursor.refuse(value, 'a string of one code point', isString);
+}
+
+export function checkEnum(cursor: WriteCursor, value: unknown, type: EnumDescription): value is string {
+  return type.numberOf.has(value as string) || !!cursor.refuse(value, describeEnum(type), typeof value === 'string');
+}
+
+export function checkBytes(cursor: WriteCursor, value: unknown, size: Extent): value is Uint8Array {
+  return !!(types.isUint8Array(value)
+    ? checkSize(cursor, size, value.length, 'bytes')
+    : cursor.refuse(value, 'a Uint8Array'));
+}
+
+export function checkArray(cursor: WriteCursor, value: unknown, size: Extent): value is unknown[] {
+  return !!(Array.isArray(value) ? checkSize(cursor, size, value.length, 'items') : cursor.refuse(value, 'an array'));
+}
+
+export function checkTypedArray(cursor: WriteCursor, value: unknown, name: string, size: Extent): value is NumberArray {
+  const isRightKind = types.isTypedArray(value) && value[Symbol.toStringTag] === name;
+  return !!(isRightKind
+    ? checkSize(cursor, size, value.length, 'items')
+    : cursor.refuse(value, `an instance of ${name}`));
+}
+
+function isRounded(given: Description): boolean {
+  const type = resolve(given);
+  return type.kind === 'optional' ? isRounded(type.type) : type.kind === 'float' && type.name === 'float32';
+}
+
+/** Keys that a write rounds to the same number could not be read back. `items` are those of a set, or a map's entries. */
+export function checkKeys(
+  cursor: WriteCursor,
+  items: unknown[],
+  { item }: ArrayDescription,
+  of: 'set' | 'map',
+): boolean {
+  if (!isRounded(of === 'set' ? item : (item as StructDescription).fields[0].type)) return true;
+  const keyOf = new Map<number, number>();
+  for (const key of of === 'set' ? items : (items as unknown[][]).map(([first]) => first)) {
+    if (typeof key !== 'number') continue;
+    const other = keyOf.get(Math.fround(key));
+    if (other !== undefined) return !!cursor.fail(RangeError, `its keys ${other} and ${key} are the same as float32`);
+    keyOf.set(Math.fround(key), key);
+  }
+  return true;
+}
+
+function isShortAscii(text: string): boolean {
+  if (text.length > SHORT) return false;
+  let bits = 0;
+  for (let index = 0; index < text.length; index++) bits |= text.charCodeAt(index);
+  return bits < 0x80;
+}
+
+/** The length of `value` in UTF-8; undefined if the write was abandoned. */
+export function measureString(
+  cursor: WriteCursor,
+  value: unknown,
+  size: Extent,
+  terminator?: number,
+): number | undefined {
+  if (typeof value !== 'string') return cursor.refuse(value, 'a string');
+  let { length } = value;
+  if (!isShortAscii(value)) {
+    if (!value.isWellFormed()) return cursor.fail(RangeError, 'it holds a lone surrogate, which has no UTF-8 form');
+    length = Buffer.byteLength(value);
+  }
+  if (terminator !== undefined && Buffer.from(value).includes(terminator)) {
+    return cursor.fail(RangeError, `it holds its terminator, the byte ${terminator}`);
+  }
+  return checkSize(cursor, size, length, 'bytes of UTF-8') && length;
+}

@@ -1,0 +1,164 @@
+// Types as the library sees them. Every `Type` is one of these frozen objects; `describe` gives access to it.
+import { wrongType } from '../../core/support/arguments.js';
+import type { Codec, Format } from '../codec/codec.js';
+import type { Type } from './type.js';
+
+/** The whole numbers that are `number`s. */
+export type IntegerName = 'int8' | 'int16' | 'int32' | 'uint8' | 'uint16' | 'uint32' | 'varint' | 'uvarint';
+
+export interface IntegerDescription {
+  readonly kind: 'integer';
+  readonly name: IntegerName;
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface BigIntDescription {
+  readonly kind: 'bigint';
+  readonly name: 'int64' | 'uint64';
+  readonly min: bigint;
+  readonly max: bigint;
+}
+
+export interface FloatDescription {
+  readonly kind: 'float';
+  readonly name: 'float32' | 'float64';
+}
+
+export type NumberDescription = IntegerDescription | BigIntDescription | FloatDescription;
+
+/** A checked `Size`. */
+export interface Extent {
+  /** Undefined where the length varies. */
+  readonly length: number | undefined;
+  /** `length` if there is one; `Infinity` where there is no bound. */
+  readonly max: number;
+  readonly prefix: Description | undefined;
+}
+
+export interface StringDescription {
+  readonly kind: 'string';
+  readonly size: Extent;
+  /** The byte that ends the string. With a `length`, it fills what the string leaves. */
+  readonly terminator: number | undefined;
+}
+
+export interface BytesDescription {
+  readonly kind: 'bytes';
+  readonly size: Extent;
+}
+
+export interface ArrayDescription {
+  readonly kind: 'array';
+  readonly item: Description;
+  readonly size: Extent;
+}
+
+/** Any typed array. */
+export type NumberArray = ArrayBufferView & ArrayLike<number | bigint>;
+
+export interface TypedArrayDescription {
+  readonly kind: 'typedArray';
+  /** The built-in class, such as `Float64Array`. */
+  readonly name: string;
+  readonly of: { new (from: ArrayBufferLike | unknown[]): NumberArray; readonly BYTES_PER_ELEMENT: number };
+  readonly item: NumberDescription;
+  readonly size: Extent;
+}
+
+export interface EnumDescription {
+  readonly kind: 'enum';
+  readonly names: readonly string[];
+  readonly numberOf: ReadonlyMap<string, number>;
+  readonly nameOf: ReadonlyMap<number, string>;
+}
+
+export interface Field {
+  /** In a tuple, the index. */
+  readonly name: string | number;
+  readonly type: Description;
+}
+
+export interface StructDescription {
+  readonly kind: 'struct' | 'tuple';
+  readonly fields: readonly Field[];
+}
+
+export interface OptionalDescription {
+  readonly kind: 'optional';
+  readonly type: Description;
+}
+
+export interface UnionDescription {
+  readonly kind: 'union';
+  readonly tag: EnumDescription;
+  readonly arms: ReadonlyMap<string, Description>;
+}
+
+export interface LazyDescription {
+  readonly kind: 'lazy';
+  /** Calls the user's function, once. */
+  resolve(): Description;
+}
+
+/** A value that is stored as another. Sets and maps are stored as arrays in this way. */
+export interface ConvertDescription {
+  readonly kind: 'convert';
+  readonly type: Description;
+  decode(this: void, stored: unknown): unknown;
+  encode(this: void, value: unknown): unknown;
+  /** For the library's own collections. */
+  readonly collection?: {
+    readonly name: 'set' | 'map';
+    /** The class that a value must have. */
+    readonly of: abstract new () => object;
+    /** `decode` in two stages, for a reader whose items may lack their fields until the whole value has been read. */
+    readonly stages?: {
+      begin(this: void, stored: unknown): unknown;
+      complete(this: void, value: unknown): void;
+    };
+  };
+}
+
+/** A type that brings its own way of reading and writing, as persistent classes and references do. */
+export interface ExtensionDescription {
+  readonly kind: 'extension';
+  codec(format: Format): Codec;
+}
+
+export type Description =
+  | { readonly kind: 'void' }
+  | { readonly kind: 'bool' }
+  | { readonly kind: 'char' }
+  | { readonly kind: 'date' }
+  | NumberDescription
+  | StringDescription
+  | BytesDescription
+  | ArrayDescription
+  | TypedArrayDescription
+  | EnumDescription
+  | StructDescription
+  | OptionalDescription
+  | UnionDescription
+  | LazyDescription
+  | ConvertDescription
+  | ExtensionDescription;
+
+const IS_TYPE = Symbol('type');
+
+/** Makes a type of a description. */
+export function define<T, D extends Description = Description>(description: D): D & Type<T> {
+  (description as { [IS_TYPE]?: true })[IS_TYPE] = true;
+  return Object.freeze(description) as D & Type<T>;
+}
+
+/** The description of `type`. Throws a `TypeError` that calls it `name` if it is not a type. */
+export function describe(name: string, type: unknown): Description {
+  if ((type as { [IS_TYPE]?: true } | null | undefined)?.[IS_TYPE] === true) return type as Description;
+  throw wrongType(name, 'a type such as t.int32 or t.string()', type);
+}
+
+/** `type` without the `lazy` around it. */
+export function resolve(type: Description): Exclude<Description, LazyDescription> {
+  return type.kind === 'lazy' ? resolve(type.resolve()) : type;
+}

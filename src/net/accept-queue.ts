@@ -1,0 +1,83 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import { createServer as createSecureServer, type TlsOptions, type TLSSocket } from 'node:tls';
+import { ignore } from '../core/support/awaitable.js';
+import { Stream } from '../core/schedule/stream.js';
+import { showAddress, type FullAddress } from './address.js';
+import type { Route } from './connection.js';
+import { secureConnection } from './secure-portal.js';
+import { routeOf, SocketConnection } from './socket-connection.js';
+
+const HANDSHAKE_TIMEOUT_MS = 30_000;
+
+/** The stream behind listeners: a server, and the connections that nobody has accepted yet. */
+export class AcceptQueue extends Stream {
+  readonly finishesCalls = false;
+  readonly server: Server;
+  /** The connections that are ready, oldest first. */
+  readonly waiting: SocketConnection[] = [];
+  /** The connections in their TLS handshake, oldest first. */
+  readonly #greeting = new Map<Socket, Route>();
+  readonly #backlog: number;
+
+  constructor(
+    public address: FullAddress,
+    backlog: number,
+    tls: TlsOptions | undefined,
+  ) {
+    super();
+    this.#backlog = backlog;
+    const settings = { allowHalfOpen: true, noDelay: true };
+    if (tls === undefined) {
+      this.server = createServer(settings, (socket) =>
+        this.#admit(new SocketConnection(socket, this.#routeOf(socket))),
+      );
+    } else {
+      this.server = createSecureServer({ handshakeTimeout: HANDSHAKE_TIMEOUT_MS, noDelay: true, ...tls })
+        .on('connection', (socket: Socket) => this.#startHandshake(socket))
+        .on('secureConnection', (socket) => this.#finishHandshake(socket))
+        .on('tlsClientError', (_, socket) => socket.destroy());
+    }
+    // Once it listens, an error concerns one connection that could not be accepted.
+    this.server.on('error', ignore);
+  }
+
+  close(): void {
+    this.server.close();
+    for (const socket of this.#greeting.keys()) socket.destroy();
+    for (const connection of this.waiting.splice(0)) connection.abort('its listener was closed');
+  }
+
+  toString(): string {
+    return `Listener(${showAddress(this.address)})`;
+  }
+
+  #routeOf(socket: Socket): Route {
+    const { address } = this;
+    return 'path' in address ? { ...routeOf(socket, address.path), localAddress: address } : routeOf(socket);
+  }
+
+  #admit(connection: SocketConnection): void {
+    if (this.waiting.length >= this.#backlog) return connection.abort('too many connections are waiting');
+    this.waiting.push(connection);
+    this.gate.advance();
+  }
+
+  /** The oldest handshake gives way, so that clients that stall cannot lock the others out. */
+  #startHandshake(socket: Socket): void {
+    if (this.#greeting.size >= this.#backlog) {
+      const [oldest] = this.#greeting.keys();
+      this.#greeting.delete(oldest.destroy());
+    }
+    this.#greeting.set(socket, this.#routeOf(socket));
+    socket.once('close', () => this.#greeting.delete(socket));
+  }
+
+  #finishHandshake(secured: TLSSocket): void {
+    // Node has no public way from a TLS socket to the one beneath it.
+    const socket = (secured as TLSSocket & { _parent: Socket })._parent;
+    const route = this.#greeting.get(socket);
+    this.#greeting.delete(socket);
+    if (route === undefined) secured.destroy();
+    else this.#admit(secureConnection(secured, route));
+  }
+}

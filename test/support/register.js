@@ -1,3 +1,0 @@
-import { register } from 'node:module';
-
-register('ts-node/esm', import.meta.url);
