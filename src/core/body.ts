@@ -36,6 +36,9 @@ export abstract class InputBody<C extends Chunk> {
   /** @internal Up to `max` elements that are at hand, in memory that the body takes back at its next call. */
   [hidden.lend]?(max: number): C | undefined;
 
+  /** @internal Passes over up to `max` elements without reading them, if that needs no wait. Returns how many. */
+  [hidden.skip]?(max: number): number;
+
   /** @internal Just before `close`: of the `received` elements that have reached the handle, these were never consumed. */
   [hidden.takeBack]?(unread: C, received: number): void;
 
@@ -71,7 +74,7 @@ export abstract class OutputBody<C extends Chunk> {
   /** @internal Whether the chain ends in an atomic file, so that disposal aborts it. */
   [hidden.isTransactional]?(): boolean;
 
-  /** @internal Whether the chain ends in an output that other threads write to. */
+  /** @internal Whether the chain ends in an output that others write to between any two pushes: other threads, or appenders. */
   [hidden.isShared]?(): boolean;
 
   /** @internal Told of the handle that has been made of this body. */
@@ -82,6 +85,21 @@ export abstract class OutputBody<C extends Chunk> {
 
   /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. */
   [hidden.gatherLimit]?(): number;
+
+  /**
+   * @internal How many elements are known to have arrived, for the `position` of a failure. By default, those of every
+   * `push` that has finished.
+   */
+  [hidden.arrived]?(): number;
+
+  /**
+   * @internal For a sink that appends to a file, and for filters that pass its bytes unchanged: the first `count` bytes
+   * that the file holds now, or all if it has fewer. Undefined where nothing is appended to. It blocks to read them.
+   */
+  [hidden.existingStart]?(count: number): Uint8Array | undefined;
+
+  /** @internal Before `pipeTo` begins: throws if writing here would destroy what one of `sources` has yet to read. */
+  [hidden.checkSources]?(sources: readonly object[]): void;
 
   /** @internal Aborts the rest of the chain, whatever `abort` did. */
   [hidden.abortRest]?(reason: unknown): Awaitable<void>;

@@ -4,6 +4,7 @@
 // On handles.
 export const ref: unique symbol = Symbol('ref');
 export const dispose: unique symbol = Symbol('dispose');
+export const beforeClose: unique symbol = Symbol('beforeClose');
 export const body: unique symbol = Symbol('body');
 export const decoding: unique symbol = Symbol('decoding');
 export const cursor: unique symbol = Symbol('cursor');
@@ -17,6 +18,7 @@ export const withLayer: unique symbol = Symbol('withLayer');
 export const kind: unique symbol = Symbol('kind');
 export const lend: unique symbol = Symbol('lend');
 export const borrow: unique symbol = Symbol('borrow');
+export const skip: unique symbol = Symbol('skip');
 export const takeBack: unique symbol = Symbol('takeBack');
 export const closeRest: unique symbol = Symbol('closeRest');
 export const abortRest: unique symbol = Symbol('abortRest');
@@ -26,3 +28,6 @@ export const adopt: unique symbol = Symbol('adopt');
 export const watch: unique symbol = Symbol('watch');
 export const gatherLimit: unique symbol = Symbol('gatherLimit');
 export const mayCloseSinkEarly: unique symbol = Symbol('mayCloseSinkEarly');
+export const arrived: unique symbol = Symbol('arrived');
+export const existingStart: unique symbol = Symbol('existingStart');
+export const checkSources: unique symbol = Symbol('checkSources');

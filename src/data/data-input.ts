@@ -106,13 +106,13 @@ export class DataInput extends Handle {
   /** The next value. If the input ends before or inside it, an `IncompleteError`. */
   read<T>(type: Type<T>, options?: CallOptions): Promise<T> {
     const value = options === undefined ? readAtOnce(this, type) : WAIT;
-    return isWait(value) ? readInTurn(this, type, options) : Promise.resolve(value as T);
+    return isWait(value) ? readInTurn(this, type, options) : this[hidden.ref].resolved(value as T);
   }
 
   /** As `read`, but undefined at a clean end. */
   tryRead<T>(type: Type<T>, options?: CallOptions): Promise<T | undefined> {
     const value = options === undefined ? readAtOnce(this, type) : WAIT;
-    return isWait(value) ? tryInTurn(this, type, options) : Promise.resolve(value as T);
+    return isWait(value) ? tryInTurn(this, type, options) : this[hidden.ref].resolved(value as T);
   }
 
   /** The remaining values. Closes the handle, however the loop ends. */

@@ -107,7 +107,8 @@ export class SeekableOutput extends ByteOutput implements Seekable {
         (size) => {
           const position = target(pusher.position, size);
           this[hidden.body].moveTo(position);
-          return (pusher.sent = position);
+          pusher.moveTo(position);
+          return position;
         },
       );
     });

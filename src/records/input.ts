@@ -71,7 +71,7 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
     const ref = this[hidden.ref];
     const reader = this[hidden.reader];
     const record = options === undefined && ref.isReady() ? reader.quick() : WAIT;
-    return isWait(record) ? callRead(ref, () => atEnd(null, reader.begin()), options) : Promise.resolve(record);
+    return isWait(record) ? callRead(ref, () => atEnd(null, reader.begin()), options) : ref.resolved(record);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */

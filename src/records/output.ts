@@ -63,14 +63,11 @@ export class RecordOutput<T> extends WritingHandle {
     );
   }
 
-  /** Writes the header if no record has, and closes as any output does. */
-  override close(): Promise<void> {
-    const ref = this[hidden.ref];
-    const writer = this[hidden.writer];
-    if (writer.isHeaderDue && ref.share.isOpen() && !ref.share.tenure.isGuard) {
-      // Whatever stops this write also rejects the closing.
-      callWrite(ref, () => ref.stream.writeStep((buffer) => buffer.add(writer.takeHeader()))).catch(ignore);
-    }
-    return super.close();
+  /** @internal Writes the header if no record has. */
+  protected override [hidden.beforeClose](): void {
+    const { [hidden.ref]: ref, [hidden.writer]: writer } = this;
+    if (!writer.isHeaderDue) return;
+    // Whatever stops this write also rejects the closing.
+    callWrite(ref, () => ref.stream.writeStep((buffer) => buffer.add(writer.takeHeader()))).catch(ignore);
   }
 }

@@ -71,7 +71,7 @@ export class TableReader<T> implements Reading<T> {
           this.#badRow = error as BadRow;
         }
       }
-      buffer.offset = offset;
+      buffer.moveTo(offset);
       return WAIT;
     }
   }

@@ -130,6 +130,11 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
     this.offset += left;
   }
 
+  /** For a parser that reads the head directly: consumes it up to `offset`, or goes back there within one step. */
+  moveTo(offset: number): void {
+    this.offset = offset;
+  }
+
   /** Consumes between 1 and `max` elements; null at the end. A chunk that fits passes without entering the read buffer. */
   next(max: number, want: number): C | null | Wait {
     if (this.size === 0) {

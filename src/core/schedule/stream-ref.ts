@@ -32,6 +32,11 @@ export class StreamRef<S extends Stream = Stream> {
     return this.share.isOpen() && this.gate.isFree() && (signal === undefined || !signal.aborted);
   }
 
+  /** How a public call returns a result that is at hand: as a promise, or as it is in a view of `millrace/sync`. */
+  resolved<T>(value: T): Promise<T> {
+    return Promise.resolve(value);
+  }
+
   /** Runs `step` in its turn, as `Gate.run` does, unless the handle is closed or the call could never finish. */
   start<T>(step: Step<T>, signal?: AbortSignal): T | Call<T> {
     if (!this.share.isOpen()) throw this.closedError();

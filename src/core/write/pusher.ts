@@ -61,6 +61,11 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     return this.sent + this.buffer.size;
   }
 
+  /** After a seek of the drained body. */
+  moveTo(position: number): void {
+    this.sent = position;
+  }
+
   /** Whether the stream is sound, and holds less than it may. */
   hasRoom(): boolean {
     return this.buffer.size + this.#inFlight < this.limit && this.failure === undefined;

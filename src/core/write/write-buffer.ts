@@ -38,7 +38,7 @@ const SHORT = 32;
 /**
  * The write buffer of byte outputs: `slab[start…end)`. What `take` hands out is never written again.
  *
- * An encoder can write straight into it: `reserve`, fill the slab from `end` on, and raise `end` once all is well.
+ * An encoder can write straight into it: `reserve`, fill the slab from `end` on, and call `extendTo` once all is well.
  */
 export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
   slab: Buffer = NO_SLAB;
@@ -61,6 +61,11 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
     this.slab = slab;
     this.start = 0;
     this.end = size;
+  }
+
+  /** Takes in what an encoder has written into the slab, up to `end`. */
+  extendTo(end: number): void {
+    this.end = end;
   }
 
   add(chunk: Uint8Array | string): void {

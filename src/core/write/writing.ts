@@ -108,6 +108,7 @@ export abstract class WritingHandle extends Handle {
     } catch (error) {
       return Promise.reject(error);
     }
+    if (ref.share.isOpen() && !ref.share.tenure.isGuard) this[hidden.beforeClose]?.();
     const heirClosing = ref.share.closeHeir?.();
     if (heirClosing !== undefined) return closeAfter(heirClosing, this);
     return ref.close(async () => {
@@ -116,6 +117,9 @@ export abstract class WritingHandle extends Handle {
       if (draining instanceof Call) await draining.promise;
     });
   }
+
+  /** @internal A last chance to write. A guard gets none, since the stream goes on after it. */
+  protected [hidden.beforeClose]?(): void;
 
   /** @internal */
   protected override async [hidden.dispose](): Promise<void> {

@@ -23,7 +23,9 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
     const { flat } = reader;
     if (flat === undefined || !this.#admits(flat) || !this.#has(flat.size)) return this.#readWithCodec(reader);
     if (this.markPosition >= 0 && this.markPosition === this.stream.position) return this.#readWithCodec(reader);
-    return flat.get(this.view, (this.stream.offset += flat.size) - flat.size);
+    const { offset } = this.stream;
+    this.stream.moveTo(offset + flat.size);
+    return flat.get(this.view, offset);
   }
 
   /**
@@ -41,7 +43,9 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
       buffer.offset + size <= buffer.end &&
       ref.isReady(signal)
     ) {
-      const result = visit(get(view, (buffer.offset += size) - size) as never);
+      const { offset } = buffer;
+      buffer.moveTo(offset + size);
+      const result = visit(get(view, offset) as never);
       if (result !== undefined && result !== DONE && isPromise(result)) return result;
     }
     return undefined;

@@ -58,7 +58,7 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
     try {
       const value = this.begin(read);
       if (this.isStopped || this.at === buffer.offset) return WAIT;
-      buffer.offset = this.at;
+      buffer.moveTo(this.at);
       return value;
     } catch {
       return WAIT;

@@ -79,7 +79,7 @@ export class ByteWriteCursor extends WriteCursor {
   }
 
   protected deliver(): void {
-    this.#buffer.end = this.at;
+    this.#buffer.extendTo(this.at);
     if (this.bytes.length > LARGE_SLAB) this.#use(BYTES.empty as Buffer);
   }
 

@@ -1,0 +1,2 @@
+export { WebSink, WebSource } from '../ends/web.js';
+export { WebReadableAdapter, WebWritableAdapter } from '../adapters/web-adapters.js';

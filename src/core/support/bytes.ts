@@ -1,0 +1,31 @@
+// Making arrays of bytes that are safe to hand out. Whoever gets one may transfer its `buffer`, as to a worker, which
+// empties every other view of that buffer.
+import { allocate } from '#platform';
+
+/** A copy of `bytes[start…end)` whose `buffer` holds nothing else. */
+export function copyBytes(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
+  const copy = allocate(end - start);
+  // Up to this length, a loop is faster than making a view and calling native code.
+  if (copy.length <= 32) for (let index = 0; index < copy.length; index++) copy[index] = bytes[start + index];
+  else copy.set(copy.length === bytes.length ? bytes : bytes.subarray(start, end));
+  return copy;
+}
+
+/** The parts one after the other, in an array whose `buffer` holds nothing else. */
+export function concatBytes(
+  parts: Uint8Array[],
+  length = parts.reduce((sum, part) => sum + part.length, 0),
+): Uint8Array {
+  const whole = allocate(length);
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+/** `bytes` itself if it fills its `buffer`, and otherwise a copy that does. For an array that is being given up. */
+export function transferable(bytes: Uint8Array): Uint8Array {
+  return bytes.length > 0 && bytes.length === bytes.buffer.byteLength ? bytes : copyBytes(bytes);
+}

@@ -1,0 +1,6 @@
+/**
+ * Whole messages: JSON Lines, server-sent events, and protocols of your own.
+ *
+ * @module millrace/messages
+ */
+export {};

@@ -1,0 +1,6 @@
+/**
+ * The same handles, without promises.
+ *
+ * @module millrace/sync
+ */
+export {};
