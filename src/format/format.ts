@@ -1,4 +1,4 @@
-import { inspect, type InspectOptions } from 'node:util';
+import { inspect, type InspectOptions } from '#platform';
 import { checkInstance, describeValue, wrongType } from '../core/support/arguments.js';
 import { Output, type ByteOutput, type CharOutput } from '../core/output.js';
 import { formatNumber } from './numbers.js';

@@ -1,20 +1,19 @@
-import { Buffer } from 'node:buffer';
-import { isUint8Array } from 'node:util/types';
+import { allocate, decodeLatin1, decodeUtf8, encodeUtf8, isUint8Array } from '#platform';
 import { wrongType } from '../core/support/arguments.js';
 import { StreamError } from '../core/errors.js';
 
 const BACKSLASH = 0x5c;
 const QUOTE = 0x22;
 const X = 0x78;
-const HEX_DIGITS = Buffer.from('0123456789ABCDEF');
+const HEX_DIGITS = encodeUtf8('0123456789ABCDEF');
 /** The letters of the escapes other than `\xHH`, and in the same order the bytes that they stand for. */
-const LETTERS = [...Buffer.from('nrt\\"\'')];
-const ESCAPED = [...Buffer.from('\n\r\t\\"\'')];
+const LETTERS = [...encodeUtf8('nrt\\"\'')];
+const ESCAPED = [...encodeUtf8('\n\r\t\\"\'')];
 const PLAIN = /^[ !#-[\]-~]*$/;
 
 function bytesOf(data: string | Uint8Array): Uint8Array {
   if (typeof data !== 'string') return data;
-  if (data.isWellFormed()) return Buffer.from(data);
+  if (data.isWellFormed()) return encodeUtf8(data);
   const position = data.search(/\p{Surrogate}/u);
   throw new StreamError('ENCODING', `The lone surrogate at index ${position} has no UTF-8 form`, { position });
 }
@@ -23,7 +22,7 @@ function bytesOf(data: string | Uint8Array): Uint8Array {
 function escape(data: string | Uint8Array, escapesQuotes: boolean): string {
   if (typeof data === 'string' && PLAIN.test(data)) return data;
   const bytes = bytesOf(data);
-  const spelled = Buffer.allocUnsafe(bytes.length * 4);
+  const spelled = allocate(bytes.length * 4);
   let length = 0;
   for (const byte of bytes) {
     if (byte >= 0x20 && byte < 0x7f && byte !== BACKSLASH && !(escapesQuotes && byte === QUOTE)) {
@@ -37,7 +36,7 @@ function escape(data: string | Uint8Array, escapesQuotes: boolean): string {
     spelled[length++] = HEX_DIGITS[byte >> 4];
     spelled[length++] = HEX_DIGITS[byte & 0xf];
   }
-  return spelled.toString('latin1', 0, length);
+  return decodeLatin1(spelled, 0, length);
 }
 
 /**
@@ -69,7 +68,7 @@ function hexValue(byte: number): number {
 export function unmask(text: string): Uint8Array {
   if (typeof text !== 'string') throw wrongType('text', 'a string', text);
   const spelled = bytesOf(text);
-  const bytes = Buffer.allocUnsafe(spelled.length);
+  const bytes = allocate(spelled.length);
   let length = 0;
   for (let at = 0; at < spelled.length; at++) {
     let byte = spelled[at];
@@ -78,7 +77,7 @@ export function unmask(text: string): Uint8Array {
       byte = isHex
         ? hexValue(spelled[at + 2]) * 16 + hexValue(spelled[at + 3])
         : ESCAPED[LETTERS.indexOf(spelled[at + 1])];
-      if (!(byte >= 0)) throw badEscape(text, spelled.subarray(0, at).toString().length);
+      if (!(byte >= 0)) throw badEscape(text, decodeUtf8(spelled, 0, at).length);
       at += isHex ? 3 : 1;
     }
     bytes[length++] = byte;

@@ -1,4 +1,4 @@
-import { isDate } from 'node:util/types';
+import { isDate } from '#platform';
 import { describeEnum } from '../data/types/checks.js';
 import { resolve, type Description } from '../data/types/description.js';
 import { convert } from './cell-readers.js';

@@ -1,5 +1,5 @@
 // What a row type means for a table: its columns, and how their values make up a record.
-import { Buffer } from 'node:buffer';
+import { utf8Length } from '#platform';
 import { describeValue, wrongType } from '../core/support/arguments.js';
 import { isChar, sizeProblem, textExtent } from '../data/types/checks.js';
 import {
@@ -42,7 +42,7 @@ export function checkText(text: string, type: StringDescription | { kind: 'char'
     throw new RangeError('is not one character');
   }
   if (type.size.max === Infinity) return text;
-  const problem = sizeProblem(textExtent(type), Buffer.byteLength(text), 'bytes of UTF-8');
+  const problem = sizeProblem(textExtent(type), utf8Length(text), 'bytes of UTF-8');
   if (problem === undefined) return text;
   throw new RangeError(`does not fit: ${problem}`);
 }

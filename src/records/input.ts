@@ -5,6 +5,7 @@ import * as hidden from '../core/hidden.js';
 import { CharInput } from '../core/inputs.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
 import { atEnd, callRead, ReadingIterator, visitAll } from '../core/read/reading.js';
+import { checkOptions } from '../core/support/options.js';
 import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
 import { TableMarks } from './decimal-marks.js';
@@ -46,7 +47,7 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
   static make<T>(source: CharInput, row: Type<T>, options: RecordInputOptions = {}): RecordInput<T> {
     checkInstance('source', source, CharInput);
     const shape = new Shape(row);
-    if (typeof options !== 'object' || options === null) throw wrongType('options', 'an object', options);
+    checkOptions('RecordInput.make', options, ['separator', 'header', 'decimal', 'dateOrder', 'comment', 'limit']);
     const { separator = 'auto', decimal = 'auto', dateOrder, comment } = options;
     if (comment !== undefined && (typeof comment !== 'string' || !/^\S.*$/.test(comment))) {
       throw wrongType('comment', "the text that starts a comment, such as '#'", comment);

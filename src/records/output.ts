@@ -5,6 +5,7 @@ import type { StreamRef } from '../core/schedule/stream-ref.js';
 import type { Pusher } from '../core/write/pusher.js';
 import { CharOutput } from '../core/output.js';
 import { callWrite, WritingHandle } from '../core/write/writing.js';
+import { checkOptions } from '../core/support/options.js';
 import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
 import { checkSeparator } from './separators.js';
@@ -40,7 +41,7 @@ export class RecordOutput<T> extends WritingHandle {
   static make<T>(sink: CharOutput, row: Type<T>, options: RecordOutputOptions = {}): RecordOutput<T> {
     checkInstance('sink', sink, CharOutput);
     const shape = new Shape(row);
-    if (typeof options !== 'object' || options === null) throw wrongType('options', 'an object', options);
+    checkOptions('RecordOutput.make', options, ['separator', 'header', 'escapeFormulas']);
     const { separator = ',', escapeFormulas = true } = options;
     if (typeof escapeFormulas !== 'boolean') throw wrongType('escapeFormulas', 'a boolean', escapeFormulas);
     const hasHeader = shape.hasHeader(options.header);
