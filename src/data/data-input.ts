@@ -7,9 +7,9 @@ import type { Chunk } from '../core/support/kind.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
 import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/read/reading.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
-import type { ByteReadCursor } from './binary/cursor.js';
-import type { Compile, ValueReader } from './codec/codec.js';
-import type { ReadCursor } from './codec/read-cursor.js';
+import type { ByteReadCursor } from './binary/read-cursor.js';
+import type { Compile } from './codec/codec.js';
+import type { ReadCursor, ValueReader } from './codec/read-cursor.js';
 import { describe } from './types/description.js';
 import type { Type } from './types/type.js';
 

@@ -1,14 +1,13 @@
 // Arrays and typed arrays in the binary formats.
-import type { Buffer } from 'node:buffer';
-import { endianness } from 'node:os';
+import { swapBytes } from '#platform';
 import { writeBytes, type Count } from './runs.js';
 import type { ByteCodec } from './scalars.js';
-import type { ByteReadCursor } from './cursor.js';
+import type { ByteReadCursor } from './read-cursor.js';
 import { checkArray, checkTypedArray } from '../types/checks.js';
 import type { NumberArray, TypedArrayDescription } from '../types/description.js';
-import type { ByteWriteCursor } from '../codec/write-cursor.js';
+import type { ByteWriteCursor } from './write-cursor.js';
 
-export const IS_HOST_LITTLE = endianness() === 'LE';
+export const IS_HOST_LITTLE = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Reads the count of an array, and then the rest with `readItems`. */
 function arrayReader(count: Count, readItems: (cursor: ByteReadCursor, length: number) => unknown): ByteCodec['read'] {
@@ -75,8 +74,7 @@ export function arrayCodec(count: Count, item: ByteCodec, isItemEmpty: boolean):
 export function bulkCodec({ name, of }: TypedArrayDescription, count: Count, isLittle: boolean): ByteCodec {
   const width = of.BYTES_PER_ELEMENT;
   const isSwapped = isLittle !== IS_HOST_LITTLE && width > 1;
-  const swap = (bytes: Buffer): Buffer =>
-    width === 2 ? bytes.swap16() : width === 4 ? bytes.swap32() : bytes.swap64();
+  const swap = (bytes: Uint8Array): Uint8Array => swapBytes(bytes, width as 2 | 4 | 8);
   function readItems(cursor: ByteReadCursor, length: number): unknown {
     const size = length * width;
     if (cursor.at + size > cursor.end) {

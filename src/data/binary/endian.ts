@@ -1,17 +1,19 @@
 import { checkChoice, checkInstance, wrongType } from '../../core/support/arguments.js';
+import { checkOptions } from '../../core/support/options.js';
 import * as hidden from '../../core/hidden.js';
 import { ByteInput } from '../../core/inputs.js';
 import { ByteOutput } from '../../core/output.js';
 import { IS_HOST_LITTLE } from './arrays.js';
 import { endianFormats } from './format.js';
 import { describePrefix } from '../types/builders.js';
-import { ByteReadCursor } from './cursor.js';
+import { ByteReadCursor } from './read-cursor.js';
 import type { Format } from '../codec/codec.js';
-import type { DataLimits } from '../codec/read-cursor.js';
+import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
 import { readingMark, writingMark, type Order } from './mark.js';
-import { ByteWriteCursor, type DataOutputOptions } from '../codec/write-cursor.js';
+import type { DataOutputOptions } from '../codec/write-cursor.js';
+import { ByteWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
 import type { Type } from '../types/type.js';
 
@@ -38,6 +40,7 @@ export class EndianInput {
     options?: DataLimits & { endian?: Endian | 'marked'; prefix?: Type<number> },
   ): DataInput {
     checkInstance('source', source, ByteInput);
+    checkOptions('EndianInput.make', options, [...LIMIT_OPTIONS, 'endian', 'prefix']);
     const cursor = new ByteReadCursor(source[hidden.ref].stream, options);
     const endian = checkChoice('endian', options?.endian ?? 'big', [...ENDIANS, 'marked']);
     const formats = formatsFor(options?.prefix);
@@ -56,6 +59,7 @@ export class EndianOutput {
     options?: DataOutputOptions & { endian?: Endian; mark?: boolean; prefix?: Type<number> },
   ): DataOutput {
     checkInstance('sink', sink, ByteOutput);
+    checkOptions('EndianOutput.make', options, ['depth', 'endian', 'mark', 'prefix']);
     const cursor = new ByteWriteCursor(sink[hidden.ref].stream, options);
     const { endian = 'big', mark = false, prefix } = options ?? {};
     if (typeof mark !== 'boolean') throw wrongType('mark', 'true or false', mark);

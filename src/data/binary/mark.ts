@@ -1,11 +1,11 @@
 // The header that records the byte order of an endian stream. It is read and written as a part of the first value,
 // so a first call that fails leaves it, too, alone.
-import { Buffer } from 'node:buffer';
+import { decodeLatin1, encodeLatin1 } from '#platform';
 import type { Pusher } from '../../core/write/pusher.js';
 import { bytes } from '../types/builders.js';
-import type { ByteReadCursor } from './cursor.js';
-import { cached, type Compile, type Format, type ValueReader, type ValueWriter } from '../codec/codec.js';
-import type { ReadCursor } from '../codec/read-cursor.js';
+import type { ByteReadCursor } from './read-cursor.js';
+import { cached, type Compile, type Format, type ValueWriter } from '../codec/codec.js';
+import type { ReadCursor, ValueReader } from '../codec/read-cursor.js';
 import type { Description } from '../types/description.js';
 import type { WriteCursor } from '../codec/write-cursor.js';
 
@@ -17,7 +17,7 @@ const LETTER = { big: 'B', little: 'L' };
 const MARK = bytes({ length: MAGIC.length + 2 });
 
 function parseMark(cursor: ReadCursor, mark: unknown): Order | undefined {
-  const text = (mark as Buffer).toString('latin1');
+  const text = decodeLatin1(mark as Uint8Array);
   const start = cursor.position - text.length;
   if (!text.startsWith(MAGIC))
     return cursor.fail("there is no byte order mark. Set endian to 'big' or 'little'", start);
@@ -75,7 +75,7 @@ export function writingMark({ compile }: Format, order: Order, pusher: Pusher<Ui
   });
 
   function writeMark(cursor: WriteCursor, position: number): void {
-    compile(MARK).write(cursor, Buffer.from(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
+    compile(MARK).write(cursor, encodeLatin1(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
     cursor.later(() => (markPosition = position));
   }
 }

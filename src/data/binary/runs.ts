@@ -1,12 +1,13 @@
 // Strings and bytes in the binary formats: a count, unless the length is fixed, and then the contents.
-import { Buffer } from 'node:buffer';
+import { utf8Length } from '#platform';
+import { copyBytes } from '../../core/support/bytes.js';
 import { BYTES } from '../../core/support/kind.js';
 import { ChunkQueue } from '../../core/support/chunk-queue.js';
 import type { ByteCodec } from './scalars.js';
-import type { ByteReadCursor } from './cursor.js';
+import type { ByteReadCursor } from './read-cursor.js';
 import { checkBytes, measureString, sizeProblem, textExtent } from '../types/checks.js';
 import type { Description, Extent, StringDescription } from '../types/description.js';
-import type { ByteWriteCursor } from '../codec/write-cursor.js';
+import type { ByteWriteCursor } from './write-cursor.js';
 import { readUtf8, writeUtf8 } from './utf8.js';
 
 /** How the length of a run is stored. */
@@ -76,7 +77,7 @@ export function bytesCodec(count: Count, unit: number): ByteCodec {
     fill(cursor, -bytes.length & (unit - 1), 0);
   };
   return {
-    read: paddedReader(count, unit, ({ data, at }, length) => Buffer.from(data.subarray(at, at + length))),
+    read: paddedReader(count, unit, ({ data, at }, length) => copyBytes(data, at, at + length)),
     write: (cursor, value) =>
       checkBytes(cursor, value, count.size) && cursor.after(count.write(cursor, value.length), writeBody, value),
   };
@@ -98,7 +99,7 @@ export function countedStringCodec({ terminator }: StringDescription, count: Cou
     if (unit > 1) fill(cursor, -length & (unit - 1), 0);
   };
   const resumeBody = (cursor: ByteWriteCursor, _: unknown, text: string): void =>
-    writeBody(cursor, text, Buffer.byteLength(text));
+    writeBody(cursor, text, utf8Length(text));
   return {
     read: paddedReader(count, unit, terminator === undefined ? takeText : takeChecked),
     write(cursor, value) {
@@ -144,7 +145,7 @@ export function terminatedStringCodec({ size }: StringDescription, terminator: n
     const parts = before ?? new ChunkQueue(BYTES);
     parts.add(data.subarray(at, end));
     if (!isWhole) return cursor.wait(1, read, parts);
-    const whole = parts.takeAll() as Buffer;
+    const whole = parts.takeAll();
     return readUtf8(cursor, whole, 0, whole.length, start);
   }
   return {

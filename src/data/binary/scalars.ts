@@ -1,11 +1,13 @@
 // Numbers, and what is stored as one, in the binary formats.
-import { Buffer } from 'node:buffer';
+import { utf8Length } from '#platform';
 import { utf8SequenceLength } from '../../core/support/utf8.js';
-import type { ByteReadCursor } from './cursor.js';
-import { checkBool, checkChar, checkDate, checkEnum, describeEnum, numberTest, refuseNumber } from '../types/checks.js';
-import type { Codec, Flat } from '../codec/codec.js';
+import type { ByteReadCursor } from './read-cursor.js';
+import { checkBool, checkChar, checkDate, checkEnum, describeEnum, refuseNumber } from '../types/checks.js';
+import { numberTest } from '../types/numbers.js';
+import type { Codec } from '../codec/codec.js';
+import type { Flat } from '../codec/flat.js';
 import type { EnumDescription, NumberDescription } from '../types/description.js';
-import type { ByteWriteCursor } from '../codec/write-cursor.js';
+import type { ByteWriteCursor } from './write-cursor.js';
 import { readUtf8, writeUtf8 } from './utf8.js';
 
 export type ByteCodec = Codec<ByteReadCursor, ByteWriteCursor>;
@@ -160,5 +162,5 @@ function readUtf8Char(cursor: ByteReadCursor): unknown {
 /** A character as one to four bytes. */
 export const UTF8_CHAR: ByteCodec = {
   read: readUtf8Char,
-  write: (cursor, value) => checkChar(cursor, value) && writeUtf8(cursor, value, Buffer.byteLength(value)),
+  write: (cursor, value) => checkChar(cursor, value) && writeUtf8(cursor, value, utf8Length(value)),
 };

@@ -1,13 +1,15 @@
 import { checkInstance } from '../../core/support/arguments.js';
+import { checkOptions } from '../../core/support/options.js';
 import * as hidden from '../../core/hidden.js';
 import { ByteInput } from '../../core/inputs.js';
 import { ByteOutput } from '../../core/output.js';
 import { XDR } from './format.js';
-import { ByteReadCursor } from './cursor.js';
-import type { DataLimits } from '../codec/read-cursor.js';
+import { ByteReadCursor } from './read-cursor.js';
+import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
-import { ByteWriteCursor, type DataOutputOptions } from '../codec/write-cursor.js';
+import type { DataOutputOptions } from '../codec/write-cursor.js';
+import { ByteWriteCursor } from './write-cursor.js';
 
 /** Reads XDR (RFC 4506). */
 export class XdrInput {
@@ -16,6 +18,7 @@ export class XdrInput {
   /** Strict: padding that is not zero, or a number that its type does not have, is a FORMAT error. */
   static make(source: ByteInput, options?: DataLimits): DataInput {
     checkInstance('source', source, ByteInput);
+    checkOptions('XdrInput.make', options, LIMIT_OPTIONS);
     return new DataInput(
       source[hidden.ref].wrap('Xdr'),
       new ByteReadCursor(source[hidden.ref].stream, options),
@@ -31,6 +34,7 @@ export class XdrOutput {
   /** Integers of less than four bytes are widened to four. */
   static make(sink: ByteOutput, options?: DataOutputOptions): DataOutput {
     checkInstance('sink', sink, ByteOutput);
+    checkOptions('XdrOutput.make', options, ['depth']);
     return new DataOutput(
       sink[hidden.ref].wrap('Xdr'),
       new ByteWriteCursor(sink[hidden.ref].stream, options),

@@ -1,5 +1,6 @@
+import type { Flat } from './flat.js';
 import type { ReadCursor } from './read-cursor.js';
-import type { Description, IntegerDescription } from '../types/description.js';
+import type { Description, ExtensionDescription, IntegerDescription } from '../types/description.js';
 import type { WriteCursor } from './write-cursor.js';
 
 /** How one type is read and written in one format. Both are free functions, and keep to the rules of `Walk`. */
@@ -8,19 +9,6 @@ export interface Codec<C extends ReadCursor = ReadCursor, P extends WriteCursor 
   write(this: void, cursor: P, value: unknown): unknown;
   readonly flat?: Flat;
 }
-
-/** A way to read without a cursor, for a type that always takes `size` bytes, and for which any bytes are a value. */
-export interface Flat {
-  readonly size: number;
-  /** How deep its structs nest. */
-  readonly depth: number;
-  get(this: void, view: DataView, at: number): unknown;
-  /** The same as an expression in `view` and `at`, for a value that lies `offset` bytes further on. */
-  source(offset: number): string;
-}
-
-/** The half of a codec that an input needs. */
-export type ValueReader = Omit<Codec, 'write'>;
 
 /** The half of a codec that an output needs. */
 export type ValueWriter = Pick<Codec, 'write'>;
@@ -33,6 +21,11 @@ export interface Format {
   readonly compile: Compile;
   /** The most compact type for small counting numbers. */
   readonly index: IntegerDescription;
+}
+
+/** What every description of the kind `extension` is. */
+export interface Extension extends ExtensionDescription {
+  codec(format: Format): Codec;
 }
 
 /** `make`, called once for each key. */

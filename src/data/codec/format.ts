@@ -1,7 +1,7 @@
 // Makes a format of its own codecs and those that all formats share.
 import { messageOf } from '../../core/errors.js';
 import { checkKeys, checkTypedArray } from '../types/checks.js';
-import { cached, type Codec, type Compile, type Format } from './codec.js';
+import { cached, type Codec, type Compile, type Extension, type Format } from './codec.js';
 import type { ReadCursor } from './read-cursor.js';
 import type {
   ArrayDescription,
@@ -82,7 +82,7 @@ function convertCodec({ type, decode, encode, collection }: ConvertDescription, 
       if (collection === undefined) return write(cursor, encode(value));
       if (!(value instanceof collection.of)) return cursor.refuse(value, `a ${collection.of.name}`);
       const items = encode(value) as unknown[];
-      return checkKeys(cursor, items, type as ArrayDescription, collection.name) && write(cursor, items);
+      return checkKeys(cursor, items, type as ArrayDescription, collection.name === 'set') && write(cursor, items);
     },
   };
 }
@@ -117,7 +117,7 @@ export function makeFormat(index: Format['index'], own: (type: OwnDescription, c
       case 'convert':
         return convertCodec(type, compile);
       case 'extension':
-        return type.codec(format);
+        return (type as Extension).codec(format);
       default:
         return own(type, compile);
     }

@@ -5,7 +5,7 @@ import type { Chunk } from '../../core/support/kind.js';
 import { LineCounter } from '../../core/read/line-counter.js';
 import { ChunkQueue } from '../../core/support/chunk-queue.js';
 import type { ReadBuffer } from '../../core/read/read-buffer.js';
-import type { ValueReader } from './codec.js';
+import type { Flat } from './flat.js';
 import { Walk } from './walk.js';
 
 /** Bounds on each value that is read. Past one, the read fails with LIMIT. */
@@ -14,6 +14,15 @@ export interface DataLimits {
   limit?: number;
   /** How deep structs, tuples, unions and collections may nest. Default 1,000. */
   depth?: number;
+}
+
+/** The names of the options in `DataLimits`. */
+export const LIMIT_OPTIONS = ['limit', 'depth'] as const;
+
+/** The half of a codec that an input needs. */
+export interface ValueReader {
+  read(this: void, cursor: ReadCursor): unknown;
+  readonly flat?: Flat;
 }
 
 /** Items that take no input still take memory. A value may hold one for this many elements of its limit. */

@@ -1,5 +1,6 @@
 // Structs and tuples, which are the same in every format: their fields, one after another.
-import type { Codec, Compile, Flat } from './codec.js';
+import type { Codec, Compile } from './codec.js';
+import type { Flat } from './flat.js';
 import type { ReadCursor } from './read-cursor.js';
 import type { StructDescription } from '../types/description.js';
 import { generate, literal, literalKey } from './generate.js';
@@ -121,13 +122,13 @@ function structWriter({ kind, fields }: StructDescription, functions: Codec['wri
   const generated = generate<Codec['write']>(fields.length, { functions, open, suspend, givenField }, () => {
     const steps = fields.map(({ name }, i) => {
       const field = inherited[i] ? `givenField(value, ${literal(name)})` : `value[${literal(name)}]`;
-      return `f${i}(pen, ${field}); if (pen.isStopped) return suspend(pen, value, ${i});`;
+      return `f${i}(cursor, ${field}); if (cursor.isStopped) return suspend(cursor, value, ${i});`;
     });
     return `${declareFunctions(fields.length)}
-      return function writeStruct(pen, value) {
-        if (!open(pen, value)) return;
+      return function writeStruct(cursor, value) {
+        if (!open(cursor, value)) return;
         ${steps.join('\n')}
-        pen.depth--;
+        cursor.depth--;
       };`;
   });
   return generated ?? ((cursor, value) => open(cursor, value) && writeRest(cursor, value as Holder, 0));

@@ -3,9 +3,9 @@ import { checkArray, isEmpty, sizeProblem } from '../types/checks.js';
 import type { Codec, Compile } from '../codec/codec.js';
 import type { Description, Extent } from '../types/description.js';
 import { itemwiseCodec, makeFormat, type OwnDescription } from '../codec/format.js';
-import type { TextWriteCursor } from '../codec/write-cursor.js';
+import type { TextWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
-import { peek, type TextReadCursor } from './cursor.js';
+import { peek, type TextReadCursor } from './read-cursor.js';
 import * as scalars from './scalars.js';
 
 type TextCodec = scalars.TextCodec;

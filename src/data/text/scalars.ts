@@ -1,14 +1,15 @@
 // The values that are one word, or one quoted string, in the text format.
-import { Buffer, isUtf8 } from 'node:buffer';
+import { asBytes, decodeUtf8, encodeUtf8, isUtf8, utf8Length } from '#platform';
 import { describeValue } from '../../core/support/arguments.js';
 import type { StreamError } from '../../core/errors.js';
-import { asBuffer } from '../../core/support/kind.js';
+import { transferable } from '../../core/support/bytes.js';
 import { maskQuoted, unmask } from '../../format/mask.js';
 import * as checks from '../types/checks.js';
+import { describeNumber, numberTest } from '../types/numbers.js';
 import type { Codec } from '../codec/codec.js';
 import type { BytesDescription, EnumDescription, NumberDescription, StringDescription } from '../types/description.js';
-import type { TextWriteCursor } from '../codec/write-cursor.js';
-import { peek, readCodePoint, readQuoted, readRun, type TextReadCursor } from './cursor.js';
+import type { TextWriteCursor } from './write-cursor.js';
+import { peek, readCodePoint, readQuoted, readRun, type TextReadCursor } from './read-cursor.js';
 import { numberParser, parseDate, showNumber } from './values.js';
 
 export type TextCodec = Codec<TextReadCursor, TextWriteCursor>;
@@ -35,9 +36,9 @@ function tokenReader(pattern: RegExp, expected: string, parse: (word: string) =>
 }
 
 export function numberCodec(type: NumberDescription): TextCodec {
-  const fits = checks.numberTest(type);
+  const fits = numberTest(type);
   return {
-    read: tokenReader(NUMBER, checks.describeNumber(type), numberParser(type)),
+    read: tokenReader(NUMBER, describeNumber(type), numberParser(type)),
     write: (cursor, value) =>
       fits(value) ? cursor.word(showNumber(type, value as number)) : checks.refuseNumber(cursor, value, type),
   };
@@ -54,12 +55,16 @@ export const DATE_CODEC: TextCodec = {
 };
 
 /** What is spelled as text: a string, or the bytes of one that had escapes. */
-type Spelled = string | Buffer;
+type Spelled = string | Uint8Array;
+
+function bytesOf(spelled: Spelled): Uint8Array {
+  return typeof spelled === 'string' ? encodeUtf8(spelled) : spelled;
+}
 
 function unescape(cursor: TextReadCursor, text = ''): Spelled | undefined {
   if (!text.includes('\\') || !text.isWellFormed()) return text;
   try {
-    return asBuffer(unmask(text));
+    return asBytes(unmask(text));
   } catch (error) {
     const position = cursor.tokenStart + 1 + (error as StreamError).position!;
     return cursor.fail('the escape is none of \\\\, \\n, \\r, \\t, \\", \\\' and \\x with two hex digits', position);
@@ -88,7 +93,7 @@ function spelledReader(
 
 function asText(cursor: TextReadCursor, spelled: Spelled): string | undefined {
   if (typeof spelled === 'string') return spelled;
-  if (isUtf8(spelled)) return spelled.toString();
+  if (isUtf8(spelled)) return decodeUtf8(spelled);
   return cursor.fail(
     'its escapes do not spell UTF-8. Read other encodings with t.bytes',
     cursor.tokenStart,
@@ -105,8 +110,9 @@ export function stringCodec(type: StringDescription): TextCodec {
   const { terminator } = type;
   return {
     read: spelledReader((cursor, spelled) => {
-      const isCut = terminator !== undefined && Buffer.from(spelled).includes(terminator);
-      const problem = isCut ? 'it holds its terminator' : checks.sizeProblem(size, Buffer.byteLength(spelled), 'bytes');
+      const isCut = terminator !== undefined && bytesOf(spelled).includes(terminator);
+      const length = typeof spelled === 'string' ? utf8Length(spelled) : spelled.length;
+      const problem = isCut ? 'it holds its terminator' : checks.sizeProblem(size, length, 'bytes');
       return problem === undefined ? asText(cursor, spelled) : cursor.fail(problem, cursor.tokenStart);
     }),
     write: (cursor, value) =>
@@ -117,7 +123,7 @@ export function stringCodec(type: StringDescription): TextCodec {
 export function bytesCodec({ size }: BytesDescription): TextCodec {
   return {
     read: spelledReader((cursor, spelled) => {
-      const bytes = typeof spelled === 'string' ? Buffer.from(spelled) : spelled;
+      const bytes = transferable(bytesOf(spelled));
       const problem = checks.sizeProblem(size, bytes.length, 'bytes');
       return problem === undefined ? bytes : cursor.fail(problem, cursor.tokenStart);
     }),

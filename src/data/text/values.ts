@@ -1,5 +1,5 @@
 // Numbers and dates as words. A parser gives undefined for a word that is not one of its values.
-import { numberTest } from '../types/checks.js';
+import { numberTest } from '../types/numbers.js';
 import type { NumberDescription } from '../types/description.js';
 
 const PLAIN_INTEGER = /^-?\d{1,15}$/;

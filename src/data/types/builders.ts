@@ -3,6 +3,7 @@ import { checkBound, checkFunction, checkInteger, describeValue, wrongType } fro
 import {
   define,
   describe,
+  type ConvertDescription,
   type Description,
   type EnumDescription,
   type Extent,
@@ -13,22 +14,38 @@ import {
 import { SCALARS } from './scalars.js';
 import type { Fields, Size, Type } from './type.js';
 
-const ITEM_OF_TYPED_ARRAY = new Map<unknown, NumberDescription>([
-  [Int8Array, SCALARS.int8],
-  [Int16Array, SCALARS.int16],
-  [Int32Array, SCALARS.int32],
-  [BigInt64Array, SCALARS.int64],
-  [Uint8Array, SCALARS.uint8],
-  [Uint8ClampedArray, SCALARS.uint8],
-  [Uint16Array, SCALARS.uint16],
-  [Uint32Array, SCALARS.uint32],
-  [BigUint64Array, SCALARS.uint64],
-  [Float32Array, SCALARS.float32],
-  [Float64Array, SCALARS.float64],
+type Collection = NonNullable<ConvertDescription['collection']>;
+
+const ITEM_OF_TYPED_ARRAY = new Map<string, NumberDescription>([
+  ['Int8Array', SCALARS.int8],
+  ['Int16Array', SCALARS.int16],
+  ['Int32Array', SCALARS.int32],
+  ['BigInt64Array', SCALARS.int64],
+  ['Uint8Array', SCALARS.uint8],
+  ['Uint8ClampedArray', SCALARS.uint8],
+  ['Uint16Array', SCALARS.uint16],
+  ['Uint32Array', SCALARS.uint32],
+  ['BigUint64Array', SCALARS.uint64],
+  ['Float32Array', SCALARS.float32],
+  ['Float64Array', SCALARS.float64],
 ]);
 
+function hasTag(value: unknown, tag: string): boolean {
+  return Object.prototype.toString.call(value) === `[object ${tag}]`;
+}
+
+/** Stands for a built-in class in `instanceof`, and knows its instances from other realms too. */
+function anyRealm(kind: abstract new () => object): Collection['of'] {
+  return { name: kind.name, [Symbol.hasInstance]: (value) => value instanceof kind || hasTag(value, kind.name) };
+}
+
+const PLAIN_OBJECT: Collection['of'] = {
+  name: 'plain object',
+  [Symbol.hasInstance]: (value) => hasTag(value, 'Object'),
+};
+
 function entriesOf<T>(name: string, record: Record<string, T>): [string, T][] {
-  if (Object.prototype.toString.call(record) !== '[object Object]') throw wrongType(name, 'a plain object', record);
+  if (!hasTag(record, 'Object')) throw wrongType(name, 'a plain object', record);
   return Object.entries(record);
 }
 
@@ -76,7 +93,9 @@ export function array(item: unknown, size?: Size): Description {
 }
 
 export function typedArray(kind: unknown, size?: Size): Description {
-  const item = ITEM_OF_TYPED_ARRAY.get(kind);
+  // The classes of another realm are other objects, so go by the name. A subclass has another parent.
+  const isBuiltIn = typeof kind === 'function' && Object.getPrototypeOf(kind).name === 'TypedArray';
+  const item = isBuiltIn ? ITEM_OF_TYPED_ARRAY.get(kind.name) : undefined;
   if (item === undefined) throw wrongType('kind', 'a built-in class of typed arrays, such as Float64Array', kind);
   const of = kind as TypedArrayDescription['of'];
   return define({ kind: 'typedArray', name: of.name, of, item, size: extentOf(size) });
@@ -106,7 +125,7 @@ export function set(item: unknown): Description {
   return define({
     kind: 'convert',
     type: array(item),
-    collection: { name: 'set', of: Set },
+    collection: { name: 'set', of: anyRealm(Set) },
     decode: (items: unknown[]) => checkDistinct(new Set(items), items),
     encode: (value: Set<unknown>) => [...value],
   });
@@ -121,9 +140,19 @@ export function map(key: unknown, value: unknown): Description {
   return define({
     kind: 'convert',
     type: entryArray(key, value),
-    collection: { name: 'map', of: Map },
+    collection: { name: 'map', of: anyRealm(Map) },
     decode: (entries: [unknown, unknown][]) => checkDistinct(new Map(entries), entries),
     encode: (value: Map<unknown, unknown>) => [...value],
+  });
+}
+
+export function record(value: unknown): Description {
+  return define({
+    kind: 'convert',
+    type: entryArray(string(), value),
+    collection: { name: 'record', of: PLAIN_OBJECT },
+    decode: (entries: [string, unknown][]) => Object.fromEntries(checkDistinct(new Map(entries), entries)),
+    encode: (value: object) => Object.entries(value),
   });
 }
 

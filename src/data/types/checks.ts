@@ -1,6 +1,5 @@
 // Which values fit which types. The formats share these rules, for what they write and for what they read.
-import { Buffer } from 'node:buffer';
-import { types } from 'node:util';
+import { encodeUtf8, isDate, isTypedArray, isUint8Array, utf8Length } from '#platform';
 import { describeValue } from '../../core/support/arguments.js';
 import {
   resolve,
@@ -13,27 +12,11 @@ import {
   type StructDescription,
   type NumberArray,
 } from './description.js';
+import { describeNumber } from './numbers.js';
 import type { WriteCursor } from '../codec/write-cursor.js';
 
 /** Up to this length, a loop over a string is faster than a call into native code. */
 export const SHORT = 32;
-
-/** The test of whether a value is one of `type`. */
-export function numberTest(type: NumberDescription): (value: unknown) => boolean {
-  if (type.kind === 'float') {
-    if (type.name === 'float64') return (value) => typeof value === 'number';
-    return (value) => typeof value === 'number' && Number.isFinite(Math.fround(value)) === Number.isFinite(value);
-  }
-  const { min, max } = type;
-  if (type.kind === 'bigint') return (value) => typeof value === 'bigint' && value >= min && value <= max;
-  return (value) => Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
-}
-
-/** What a message says that a value of `type` is. */
-export function describeNumber(type: NumberDescription): string {
-  if (type.kind === 'float') return `a number in the range of ${type.name}`;
-  return `a whole number from ${type.min} to ${type.max} (${type.name})`;
-}
 
 export function refuseNumber(cursor: WriteCursor, value: unknown, type: NumberDescription): undefined {
   const kind = type.kind === 'bigint' ? 'bigint' : 'number';
@@ -79,7 +62,7 @@ export function checkBool(cursor: WriteCursor, value: unknown): value is boolean
 }
 
 export function checkDate(cursor: WriteCursor, value: unknown): value is Date {
-  if (!types.isDate(value)) return !!cursor.refuse(value, 'a Date');
+  if (!isDate(value)) return !!cursor.refuse(value, 'a Date');
   return !Number.isNaN(value.getTime()) || !!cursor.fail(RangeError, 'it is an invalid Date');
 }
 
@@ -97,7 +80,7 @@ export function checkEnum(cursor: WriteCursor, value: unknown, type: EnumDescrip
 }
 
 export function checkBytes(cursor: WriteCursor, value: unknown, size: Extent): value is Uint8Array {
-  return !!(types.isUint8Array(value)
+  return !!(isUint8Array(value)
     ? checkSize(cursor, size, value.length, 'bytes')
     : cursor.refuse(value, 'a Uint8Array'));
 }
@@ -107,9 +90,9 @@ export function checkArray(cursor: WriteCursor, value: unknown, size: Extent): v
 }
 
 export function checkTypedArray(cursor: WriteCursor, value: unknown, name: string, size: Extent): value is NumberArray {
-  const isRightKind = types.isTypedArray(value) && value[Symbol.toStringTag] === name;
+  const isRightKind = isTypedArray(value) && value[Symbol.toStringTag] === name;
   return !!(isRightKind
-    ? checkSize(cursor, size, value.length, 'items')
+    ? checkSize(cursor, size, (value as unknown as NumberArray).length, 'items')
     : cursor.refuse(value, `an instance of ${name}`));
 }
 
@@ -119,15 +102,10 @@ function isRounded(given: Description): boolean {
 }
 
 /** Keys that a write rounds to the same number could not be read back. `items` are those of a set, or a map's entries. */
-export function checkKeys(
-  cursor: WriteCursor,
-  items: unknown[],
-  { item }: ArrayDescription,
-  of: 'set' | 'map',
-): boolean {
-  if (!isRounded(of === 'set' ? item : (item as StructDescription).fields[0].type)) return true;
+export function checkKeys(cursor: WriteCursor, items: unknown[], { item }: ArrayDescription, isSet: boolean): boolean {
+  if (!isRounded(isSet ? item : (item as StructDescription).fields[0].type)) return true;
   const keyOf = new Map<number, number>();
-  for (const key of of === 'set' ? items : (items as unknown[][]).map(([first]) => first)) {
+  for (const key of isSet ? items : (items as unknown[][]).map(([first]) => first)) {
     if (typeof key !== 'number') continue;
     const other = keyOf.get(Math.fround(key));
     if (other !== undefined) return !!cursor.fail(RangeError, `its keys ${other} and ${key} are the same as float32`);
@@ -154,9 +132,9 @@ export function measureString(
   let { length } = value;
   if (!isShortAscii(value)) {
     if (!value.isWellFormed()) return cursor.fail(RangeError, 'it holds a lone surrogate, which has no UTF-8 form');
-    length = Buffer.byteLength(value);
+    length = utf8Length(value);
   }
-  if (terminator !== undefined && Buffer.from(value).includes(terminator)) {
+  if (terminator !== undefined && encodeUtf8(value).includes(terminator)) {
     return cursor.fail(RangeError, `it holds its terminator, the byte ${terminator}`);
   }
   return checkSize(cursor, size, length, 'bytes of UTF-8') && length;

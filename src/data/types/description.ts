@@ -1,6 +1,5 @@
 // Types as the library sees them. Every `Type` is one of these frozen objects; `describe` gives access to it.
 import { wrongType } from '../../core/support/arguments.js';
-import type { Codec, Format } from '../codec/codec.js';
 import type { Type } from './type.js';
 
 /** The whole numbers that are `number`s. */
@@ -101,7 +100,7 @@ export interface LazyDescription {
   resolve(): Description;
 }
 
-/** A value that is stored as another. Sets and maps are stored as arrays in this way. */
+/** A value that is stored as another. Sets, maps and records are stored as arrays in this way. */
 export interface ConvertDescription {
   readonly kind: 'convert';
   readonly type: Description;
@@ -109,9 +108,9 @@ export interface ConvertDescription {
   encode(this: void, value: unknown): unknown;
   /** For the library's own collections. */
   readonly collection?: {
-    readonly name: 'set' | 'map';
-    /** The class that a value must have. */
-    readonly of: abstract new () => object;
+    readonly name: 'set' | 'map' | 'record';
+    /** What a value must be an instance of. */
+    readonly of: { readonly name: string; [Symbol.hasInstance](value: unknown): boolean };
     /** `decode` in two stages, for a reader whose items may lack their fields until the whole value has been read. */
     readonly stages?: {
       begin(this: void, stored: unknown): unknown;
@@ -123,7 +122,8 @@ export interface ConvertDescription {
 /** A type that brings its own way of reading and writing, as persistent classes and references do. */
 export interface ExtensionDescription {
   readonly kind: 'extension';
-  codec(format: Format): Codec;
+  /** Codecs are built on descriptions, so the precise signature is in `Extension`, beside them. */
+  codec(format: never): unknown;
 }
 
 export type Description =
@@ -156,6 +156,12 @@ export function define<T, D extends Description = Description>(description: D): 
 export function describe(name: string, type: unknown): Description {
   if ((type as { [IS_TYPE]?: true } | null | undefined)?.[IS_TYPE] === true) return type as Description;
   throw wrongType(name, 'a type such as t.int32 or t.string()', type);
+}
+
+/** For a `t.record`, the type of its values. */
+export function recordValueOf(type: Description): Description | undefined {
+  if (type.kind !== 'convert' || type.collection?.name !== 'record') return undefined;
+  return ((type.type as ArrayDescription).item as StructDescription).fields[1].type;
 }
 
 /** `type` without the `lazy` around it. */

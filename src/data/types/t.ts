@@ -11,6 +11,7 @@ export const t = Object.freeze({
   typedArray: build.typedArray,
   set: build.set,
   map: build.map,
+  record: build.record,
   tuple: build.tuple,
   struct: build.struct,
   optional: build.optional,
@@ -63,6 +64,8 @@ export const t = Object.freeze({
   set<T>(item: Type<T>): Type<Set<T>>;
   /** Stored as an array of its entries. */
   map<K, V>(key: Type<K>, value: Type<V>): Type<Map<K, V>>;
+  /** An object with any string keys, stored as a map. As a row, its keys are the table's own header. */
+  record<T>(value: Type<T>): Type<Record<string, T>>;
   /** These items, one after another. */
   tuple<F extends Type<unknown>[]>(...items: F): Type<Values<F>>;
   /** These fields, one after another. Their names are not stored. */

@@ -1,9 +1,9 @@
-import { Buffer } from 'node:buffer';
+import { copyBytes } from '../../core/support/bytes.js';
 import { DONE, isPromise } from '../../core/support/awaitable.js';
 import { isWait } from '../../core/schedule/call.js';
 import type { StreamRef } from '../../core/schedule/stream-ref.js';
-import type { Flat, ValueReader } from '../codec/codec.js';
-import { ReadCursor } from '../codec/read-cursor.js';
+import type { Flat } from '../codec/flat.js';
+import { ReadCursor, type ValueReader } from '../codec/read-cursor.js';
 
 /** A `DataView` of the same memory. */
 export function viewOf(bytes: Uint8Array): DataView {
@@ -14,7 +14,6 @@ const retryIsAtEnd = (cursor: ByteReadCursor): unknown => cursor.readIsAtEnd();
 
 /** The cursor of the binary formats. `end` never lies beyond the limit, so a codec has only that to check. */
 export class ByteReadCursor extends ReadCursor<Uint8Array> {
-  declare data: Buffer;
   view = viewOf(this.stream.kind.empty);
   /** Where a byte order mark was read, or -1. What starts there is never flat. */
   markPosition = -1;
@@ -61,12 +60,10 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
   }
 
   /** The next `count` bytes, which are at hand, in an `ArrayBuffer` of their own. Does not move the cursor. */
-  copyAligned(count: number): Buffer {
+  copyAligned(count: number): Uint8Array {
     const { data, at } = this;
     if (this.ownsData && count === data.buffer.byteLength) return data;
-    const copy = Buffer.allocUnsafeSlow(count);
-    data.copy(copy, 0, at, at + count);
-    return copy;
+    return copyBytes(data, at, at + count);
   }
 
   protected prepare(data: Uint8Array, end: number): number {
