@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { once } from 'node:events';
 import * as m from 'millrace';
 import { checkInput, checkOutput, ChoppedSource, FailingSink } from 'millrace/testing';
 import { collect, failsWith, rejection } from './support/helpers.js';
@@ -26,9 +27,55 @@ describe('millrace/testing', () => {
     await failsWith('IO', output.flush(), /after 3 bytes/);
   });
 
+  it('warns of an option that it does not have', async () => {
+    const warning = once(process, 'warning');
+    ChoppedSource.make('abc', { size: 2 });
+    expect((await warning)[0].message).to.match(/ChoppedSource.make has no option "size"/);
+    expect(() => ChoppedSource.make('abc', 2)).to.throw(TypeError, /options/);
+  });
+
+  describe('when a result is simply wrong', () => {
+    const complaintOf = (make, given, expected) => rejection(checkInput(make, { given: Buffer.from(given), expected }));
+
+    it('shows both texts, and blames no rule', async () => {
+      const error = await complaintOf(m.DecodingInput.make, 'one\ntwo', 'one\nTWO');
+      expect(error.message).to.equal(
+        'The result is wrong, however the data is cut: it differs at offset 4: expected "one\\nTWO", but got "one\\ntwo"',
+      );
+      expect([error.actual, error.expected]).to.deep.equal(['one\ntwo', 'one\nTWO']);
+    });
+
+    it('shows bytes in hexadecimal, and also as text where they are text', async () => {
+      const { message } = await complaintOf(m.BufferedInput.make, 'hé', Uint8Array.of(0x68, 0xff));
+      expect(message).to.include('expected <68 ff>, but got "hé" <68 c3 a9>');
+    });
+
+    it('shows one that is too short, too long or of the other kind', async () => {
+      const messageFor = async (expected) => (await complaintOf(m.DecodingInput.make, 'ab', expected)).message;
+      expect(await messageFor('abc')).to.include('offset 2: expected "abc", but got "ab"');
+      expect(await messageFor('')).to.include('offset 0: expected "", but got "ab"');
+      expect(await messageFor(Buffer.from('ab'))).to.include('is characters, not bytes');
+    });
+
+    it('shows only the part of a long one that is around the difference', async () => {
+      const around = (middle) => 'x'.repeat(500) + middle + 'y'.repeat(500);
+      const { message } = await complaintOf(m.DecodingInput.make, around('a'), around('b'));
+      expect(message).to.match(/offset 500: expected …"x+by+"… \(1001 in all\), but got …"x+ay+"… \(1001 in all\)$/);
+      expect(message.length).to.be.below(300);
+    });
+
+    it('shows what an output was given and what it wrote', async () => {
+      const check = () => expect.fail('not upper case');
+      const { message } = await rejection(checkOutput(m.BufferedOutput.make, { given: Buffer.from('ab'), check }));
+      expect(message).to.match(
+        /^The result is wrong.*not upper case. Given "ab" <61 62>, the filter wrote "ab" <61 62>$/,
+      );
+    });
+  });
+
   const BROKEN_INPUTS = {
     'depends on its chunks': [
-      /Chunking is invisible.*differs.*one at a time/,
+      /Chunking is invisible.*differs.*expected "héllo.*but got "h\ufffd.*one at a time/,
       {
         async pull(want) {
           const chunk = await this.take(want);

@@ -1,3 +1,4 @@
+import { isDate } from '#platform';
 import { checkFunction, describeValue } from '../core/support/arguments.js';
 
 /** Negative if `a` comes before `b`, positive if after, zero if they count as the same. */
@@ -8,7 +9,7 @@ function familyOf(value: unknown): string | undefined {
   const type = typeof value;
   if (type === 'bigint') return 'number';
   if (type === 'number' || type === 'string' || type === 'boolean') return type;
-  return value instanceof Date ? 'date' : undefined;
+  return isDate(value) ? 'date' : undefined;
 }
 
 function compareNaturally(a: unknown, b: unknown): number {

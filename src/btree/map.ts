@@ -1,9 +1,9 @@
-import { inspect, type InspectOptions } from 'node:util';
+import type { InspectOptions } from '#platform';
 import { checkFunction } from '../core/support/arguments.js';
 import { entryArray } from '../data/types/builders.js';
 import type { Type } from '../data/types/type.js';
 import { strictly, type Compare } from './compare.js';
-import { show } from './show.js';
+import { INSPECT, show } from './show.js';
 import { Tree } from './tree.js';
 import { treeType } from './type.js';
 
@@ -108,7 +108,7 @@ export class BTreeMap<K, V> implements Map<K, V> {
   }
 
   /** @internal */
-  [inspect.custom](depth: number, options: InspectOptions): string {
+  [INSPECT](depth: number, options: InspectOptions): string {
     return show(depth, options, new Map(this));
   }
 }

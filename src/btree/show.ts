@@ -1,4 +1,7 @@
-import { inspect, type InspectOptions } from 'node:util';
+import { inspect, type InspectOptions } from '#platform';
+
+/** The key of the method by which an object shows itself on Node's console. */
+export const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
 
 /** How `console.log` shows a tree: as it would the built-in collection of the same contents. */
 export function show(

@@ -1,5 +1,6 @@
-import { Buffer } from 'node:buffer';
+import { utf8Length } from '#platform';
 import { checkFunction, checkInteger, describeValue, wrongType } from '../core/support/arguments.js';
+import { checkOptions } from '../core/support/options.js';
 import { struct } from '../data/types/builders.js';
 import { cached } from '../data/codec/codec.js';
 import { define, type ExtensionDescription } from '../data/types/description.js';
@@ -124,9 +125,10 @@ export function persistent<T extends object>(
 ): Persistent<T> {
   if (typeof kind !== 'function' || typeof kind.prototype !== 'object') throw wrongType('kind', 'a class', kind);
   if (typeof layout !== 'object' || layout === null) throw wrongType('layout', 'an object', layout);
+  checkOptions('persistent', layout, ['name', 'fields', 'base', 'version', 'previous', 'create']);
   const { name } = layout;
   if (typeof name !== 'string' || !name.isWellFormed()) throw wrongType('name', 'a well-formed string', name);
-  checkInteger('The length of the name', Buffer.byteLength(name), 1, LONGEST_NAME);
+  checkInteger('The length of the name', utf8Length(name), 1, LONGEST_NAME);
   const base = layout.base === undefined ? undefined : classOf('base', layout.base);
   const versions = versionsOf(layout);
   checkAssignable(kind.prototype, versions, base);

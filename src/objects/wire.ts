@@ -1,5 +1,5 @@
 // What an object stream stores besides the values themselves. `docs/object-format.md` specifies it.
-import { createHash } from 'node:crypto';
+import { sha256 } from '#platform';
 import { string, tuple } from '../data/types/builders.js';
 import { cached, type Format } from '../data/codec/codec.js';
 import type { Description } from '../data/types/description.js';
@@ -30,7 +30,8 @@ export const classEntryType = cached(({ index }: Format): Description =>
 
 /** 32 bits that depend on all of `value`. */
 export function digest(value: unknown): number {
-  return createHash('sha256').update(JSON.stringify(value)).digest().readUInt32BE();
+  const hash = sha256(JSON.stringify(value));
+  return new DataView(hash.buffer, hash.byteOffset).getUint32(0);
 }
 
 /** The check of a table once `entry` has been added to it. */

@@ -1,4 +1,4 @@
-import { checkFunction } from '../core/support/arguments.js';
+import { checkFunction, wrongType } from '../core/support/arguments.js';
 import { ignore, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { messageOf, StreamError } from '../core/errors.js';
@@ -6,7 +6,8 @@ import type { Input } from '../core/input.js';
 import { ByteInput } from '../core/inputs.js';
 import { BYTES, kindOf, type Chunk } from '../core/support/kind.js';
 import { chop, nowOrLater } from './chopped-source.js';
-import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, type Chunking } from './trials.js';
+import { commonLength, describeDifference, isSame } from './differences.js';
+import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, wrongResult, type Chunking } from './trials.js';
 
 /** A chunk, an error to throw, the end, or a wait that never ends. */
 type Event = Uint8Array | Error | null | 'stall';
@@ -47,16 +48,10 @@ async function drain<C extends Chunk>(input: Input<C>, chunks: C[]): Promise<unk
     })(),
   );
   for (const [chunk, copy] of returned) {
-    demand(commonLength(chunk, copy) === chunk.length, 'Ownership is simple', 'a chunk changed after it was returned');
+    demand(isSame(chunk, copy), 'Ownership is simple', 'a chunk changed after it was returned');
     chunks.push(chunk);
   }
   return error;
-}
-
-function commonLength(first: Chunk, second: Chunk): number {
-  let length = 0;
-  while (length < first.length && first[length] === second[length]) length++;
-  return length;
 }
 
 class InputCheck<C extends Chunk> {
@@ -69,14 +64,15 @@ class InputCheck<C extends Chunk> {
     private readonly expected: C,
   ) {}
 
-  async readsAll(chunking: Chunking): Promise<void> {
+  /** Returns all that the filter gave. */
+  async readsAll(chunking: Chunking): Promise<C> {
     const [input, source] = this.#open(chunking, this.given.length, null);
     const chunks: C[] = [];
     const error = await drain(input, chunks);
     if (error !== undefined) throw error;
-    this.#compare(chunks, true, 'Chunking is invisible');
     await input.close();
     demand(source.isClosed, 'Close is certain', 'closing the filter left its source open');
+    return this.#join(chunks);
   }
 
   async closesWhileWaiting(chunking: Chunking): Promise<void> {
@@ -95,7 +91,7 @@ class InputCheck<C extends Chunk> {
     const error = await drain(input, chunks);
     // A filter that has all that it needs may end without asking for more.
     demand(error !== undefined || !source.hasThrown, rule, 'the failure of the source became a clean end');
-    const length = this.#compare(chunks, error === undefined, rule);
+    const length = this.compare(this.#join(chunks), error === undefined, rule);
     const usual = this.#deliveredBefore.get(offset) ?? length;
     this.#deliveredBefore.set(offset, usual);
     demand(
@@ -119,7 +115,7 @@ class InputCheck<C extends Chunk> {
     let error = await drain(input, chunks);
     if (error instanceof StreamError && error.code === 'TIMEOUT') error = await drain(input, chunks);
     demand(error === undefined, rule, `reading could not go on: ${messageOf(error)}`);
-    this.#compare(chunks, true, rule);
+    this.compare(this.#join(chunks), true, rule);
     await input.close();
   }
 
@@ -129,14 +125,17 @@ class InputCheck<C extends Chunk> {
     return [this.make(new ByteInput(source)), source];
   }
 
-  /** Demands that `chunks` are all of what is expected, or its start. Returns their length. */
-  #compare(chunks: C[], isWhole: boolean, rule: string): number {
-    const { expected } = this;
+  #join(chunks: C[]): C {
     const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-    const same = commonLength(kindOf(chunks[0] ?? expected).join(chunks, length), expected);
-    demand(same === length, rule, `the result differs from what is expected at offset ${same}`);
-    demand(!isWhole || length === expected.length, rule, `only ${length} of ${expected.length} elements came`);
-    return length;
+    return kindOf(chunks[0] ?? this.expected).join(chunks, length);
+  }
+
+  /** Demands that `result` is all of what is expected, or its start. Returns its length. */
+  compare(result: C, isWhole: boolean, rule: string): number {
+    const { expected } = this;
+    const isRight = isWhole ? isSame(result, expected) : commonLength(result, expected) === result.length;
+    if (!isRight) demand(false, rule, `the result ${describeDifference(result, expected)}`);
+    return result.length;
   }
 }
 
@@ -149,9 +148,21 @@ export async function checkInput<C extends Chunk>(
   sample: { given: Uint8Array; expected: C },
 ): Promise<void> {
   checkFunction('make', make);
+  if (typeof sample !== 'object' || sample === null) throw wrongType('sample', 'an object', sample);
   const given = BYTES.from('given', sample.given);
-  const check = new InputCheck(make, given, sample.expected);
-  for (const chunking of CHUNKINGS) await trial(`fed ${chunking.name}`, () => check.readsAll(chunking));
+  const expected = kindOf(sample.expected).from('expected', sample.expected);
+  const check = new InputCheck(make, given, expected);
+
+  const results: C[] = [];
+  for (const chunking of CHUNKINGS) results.push(await trial(`fed ${chunking.name}`, () => check.readsAll(chunking)));
+  const [actual] = results;
+  if (!isSame(actual, expected) && results.every((result) => isSame(result, actual))) {
+    // Test runners show these two properties side by side.
+    throw Object.assign(wrongResult(`it ${describeDifference(actual, expected)}`), { actual, expected });
+  }
+  for (const [index, { name }] of CHUNKINGS.entries())
+    await trial(`fed ${name}`, async () => check.compare(results[index], true, 'Chunking is invisible'));
+
   for (const chunking of CHUNKINGS) {
     const fed = `fed ${chunking.name}`;
     await trial(`${fed}; the source stalls`, () => check.closesWhileWaiting(chunking));

@@ -1,12 +1,13 @@
-import { Buffer } from 'node:buffer';
-import { checkFunction } from '../core/support/arguments.js';
+import { checkFunction, wrongType } from '../core/support/arguments.js';
 import { ignore, type Awaitable } from '../core/support/awaitable.js';
+import { concatBytes, copyBytes } from '../core/support/bytes.js';
 import { OutputBody } from '../core/body.js';
 import { messageOf } from '../core/errors.js';
 import type { Chunk } from '../core/support/kind.js';
 import { ByteOutput, type Output } from '../core/output.js';
 import { chop, nowOrLater } from './chopped-source.js';
-import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, type Chunking } from './trials.js';
+import { excerpt, isSame } from './differences.js';
+import { CHUNKINGS, demand, errorOf, isCausedBy, offsetsUpTo, trial, wrongResult, type Chunking } from './trials.js';
 
 /** Notes what the filter did with it, and fails at the byte after `room`. */
 class RecordingSink extends OutputBody<Uint8Array> {
@@ -25,7 +26,7 @@ class RecordingSink extends OutputBody<Uint8Array> {
 
   push(chunk: Uint8Array): Awaitable<void> {
     this.kept.push(chunk);
-    this.copies.push(Buffer.from(chunk));
+    this.copies.push(copyBytes(chunk));
     this.size += chunk.length;
     return nowOrLater(this.isAsync, () => {
       if (this.size > this.room) throw this.failure;
@@ -45,24 +46,36 @@ class RecordingSink extends OutputBody<Uint8Array> {
   }
 }
 
+/** What came of writing the whole sample. */
+interface Outcome {
+  /** How many bytes reached the sink. */
+  size: number;
+  /** Why the result is wrong, if it is. */
+  complaint: string | undefined;
+}
+
+function demandNoComplaint({ complaint }: Outcome): void {
+  demand(complaint === undefined, 'Chunking is invisible', complaint ?? '');
+}
+
 class OutputCheck<C extends Chunk> {
   constructor(
     private readonly make: (sink: ByteOutput) => Output<C>,
     private readonly sample: { given: C; check(written: Uint8Array): void },
   ) {}
 
-  /** Returns how many bytes reached the sink. */
-  async writesAll(chunking: Chunking, flushes: boolean): Promise<number> {
+  async writesAll(chunking: Chunking, flushes: boolean): Promise<Outcome> {
     const [output, sink] = this.#open(chunking);
     await this.#write(output, chunking, flushes);
     demand(!flushes || sink.fate === 'flushed', 'Nothing written is lost or faked', 'flush() did not reach the sink');
     await output.close();
     demand(sink.fate === 'closed', 'Close is certain', 'closing the filter did not close its sink');
-    const written = Buffer.concat(sink.copies);
-    demand(written.equals(Buffer.concat(sink.kept)), 'Ownership is simple', 'a chunk changed after it was given away');
-    const complaint = await errorOf(Promise.resolve(written).then((bytes) => this.sample.check(bytes)));
-    demand(complaint === undefined, 'Chunking is invisible', `check() refused the result: ${messageOf(complaint)}`);
-    return written.length;
+    const written = concatBytes(sink.copies);
+    demand(isSame(written, concatBytes(sink.kept)), 'Ownership is simple', 'a chunk changed after it was given away');
+    const error = await errorOf(Promise.resolve(written).then((bytes) => this.sample.check(bytes)));
+    if (error === undefined) return { size: written.length, complaint: undefined };
+    const values = `Given ${excerpt(this.sample.given)}, the filter wrote ${excerpt(written)}`;
+    return { size: written.length, complaint: `check() refused the result: ${messageOf(error)}. ${values}` };
   }
 
   async aborts(chunking: Chunking): Promise<void> {
@@ -113,15 +126,21 @@ export async function checkOutput<C extends Chunk>(
   sample: { given: C; check(written: Uint8Array): void },
 ): Promise<void> {
   checkFunction('make', make);
+  if (typeof sample !== 'object' || sample === null) throw wrongType('sample', 'an object', sample);
   checkFunction('check', sample.check);
   const check = new OutputCheck(make, sample);
-  for (const chunking of CHUNKINGS) {
+
+  const outcomes: Outcome[] = [];
+  for (const chunking of CHUNKINGS)
+    outcomes.push(await trial(`written ${chunking.name}`, () => check.writesAll(chunking, false)));
+  if (outcomes.every(({ complaint }) => complaint !== undefined)) throw wrongResult(outcomes[0].complaint!);
+
+  for (const [index, chunking] of CHUNKINGS.entries()) {
     const written = `written ${chunking.name}`;
-    let size = 0;
-    await trial(written, async () => void (size = await check.writesAll(chunking, false)));
-    await trial(`${written}, with flushes`, async () => void (await check.writesAll(chunking, true)));
+    await trial(written, async () => demandNoComplaint(outcomes[index]));
+    await trial(`${written}, with flushes`, () => check.writesAll(chunking, true).then(demandNoComplaint));
     await trial(`${written}, then aborted`, () => check.aborts(chunking));
-    for (const room of offsetsUpTo(size))
+    for (const room of offsetsUpTo(outcomes[index].size))
       await trial(`${written}; the sink fails after ${room} bytes`, () => check.reportsFailure(chunking, room));
   }
 }

@@ -1,8 +1,10 @@
+import { nextTurn } from '#platform';
 import { checkBound, checkInteger } from '../core/support/arguments.js';
 import type { Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import { kindOf, type Chunk } from '../core/support/kind.js';
+import { checkOptions } from '../core/support/options.js';
 
 /** Copies of the parts of `data`, of these sizes, repeated. */
 export function* chop<C extends Chunk>(data: C, sizes: number[]): Generator<C, undefined> {
@@ -16,7 +18,7 @@ export function* chop<C extends Chunk>(data: C, sizes: number[]): Generator<C, u
 
 /** `deliver()`, now or in a later turn of the event loop. */
 export function nowOrLater<T>(isLater: boolean, deliver: () => Awaitable<T>): Awaitable<T> {
-  return isLater ? new Promise((resolve) => setImmediate(resolve)).then(deliver) : deliver();
+  return isLater ? new Promise<void>(nextTurn).then(deliver) : deliver();
 }
 
 /** Options of `ChoppedSource.make`. */
@@ -36,7 +38,7 @@ export class ChoppedSource<C extends Chunk> extends InputBody<C> {
 
   protected constructor(data: C, options: ChopOptions) {
     super();
-    const { sizes = [1] } = options;
+    const { sizes = [1] } = checkOptions('ChoppedSource.make', options, ['sizes', 'async', 'failWith']);
     checkInteger('The length of sizes', sizes.length, 1);
     for (const size of sizes) checkBound('Each size', size, 1);
     this.#chunks = chop(kindOf(data).from('data', data), [...sizes]);

@@ -24,16 +24,22 @@ export function offsetsUpTo(last: number): number[] {
   return Array.from({ length: count + 1 }, (_, index) => Math.round((index * last) / Math.max(count, 1)));
 }
 
-class BrokenRule extends Error {}
+/** A fault that a check found, as opposed to an error of the filter itself. */
+class Finding extends Error {}
+
+/** The fault of a filter that gives the same wrong result however it is fed, and so breaks no rule of streams. */
+export function wrongResult(what: string): Error {
+  return new Error(`The result is wrong, however the data is cut: ${what}`);
+}
 
 /** Fails the trial unless `isKept`. */
 export function demand(isKept: boolean, rule: string, what: string): asserts isKept {
-  if (!isKept) throw new BrokenRule(`Broke the rule "${rule}": ${what}`);
+  if (!isKept) throw new Finding(`Broke the rule "${rule}": ${what}`);
 }
 
 /** Whether `error` is `cause`, or was caused by it. */
 export function isCausedBy(error: unknown, cause: Error): boolean {
-  return error === cause || (error instanceof Error && isCausedBy(error.cause, cause));
+  return error === cause || (typeof error === 'object' && isCausedBy((error as Error | null)?.cause, cause));
 }
 
 /** What `promise` rejects with; undefined if it resolves. */
@@ -45,15 +51,15 @@ export function errorOf(promise: Promise<unknown>): Promise<unknown> {
 }
 
 /** Runs one trial, and says in its error what the `situation` was. */
-export async function trial(situation: string, run: () => Promise<void>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
+export async function trial<T>(situation: string, run: () => Promise<T>): Promise<T> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
   try {
-    await new Promise<void>((resolve, reject) => {
+    return await new Promise<T>((resolve, reject) => {
       timer = setTimeout(() => reject(new Error(`A call had not settled after ${PATIENCE} ms`)), PATIENCE);
       run().then(resolve, reject);
     });
   } catch (cause) {
-    if (cause instanceof BrokenRule) throw new Error(`${cause.message} (${situation})`, { cause });
+    if (cause instanceof Finding) throw new Error(`${cause.message} (${situation})`, { cause });
     throw new Error(`Failed where it should not: ${messageOf(cause)} (${situation})`, { cause });
   } finally {
     clearTimeout(timer);
