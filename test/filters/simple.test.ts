@@ -2,11 +2,20 @@ import { expect } from 'chai';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as m from 'millrace';
 import { FailingSink } from 'millrace/testing';
 import { collect, failsWith, isPending, rejection, runModule, tempPath } from '../support/helpers.js';
 import { chopped, drain, recordingBytes, recordingChars, scriptedBytes, scriptedChars } from '../support/streams.js';
+
+/** Starts a call with a signal, and cancels it once it has to wait. */
+async function cancelWhenWaiting(call) {
+  const controller = new AbortController();
+  const calling = call({ signal: controller.signal });
+  await isPending(calling);
+  controller.abort();
+  await rejection(calling);
+}
 
 describe('buffers', () => {
   it('ask their source for their size', async () => {
@@ -19,7 +28,7 @@ describe('buffers', () => {
     const sink = recordingChars();
     const output = m.BufferedOutput.make(sink, { size: 3 });
     await output.write('abcd');
-    await sleep(5);
+    await nextTurn(); // By now, an output that held nothing back would have passed on all.
     expect(sink.record.chunks).to.deep.equal(['abc']);
     await output.flush();
     expect(sink.record.chunks).to.deep.equal(['abc', 'd']);
@@ -58,7 +67,7 @@ describe('filters that change nothing', () => {
   for (const [name, make] of Object.entries(FILTERS)) {
     it(`give everything back when a ${name} input closes during a read`, async () => {
       const source = scriptedChars(['ab', 'c']);
-      await rejection(make(make(source.share())).readAll({ signal: AbortSignal.timeout(2) }));
+      await cancelWhenWaiting((options) => make(make(source.share())).readAll(options));
       source.script.send('def', null);
       expect([source.position, await source.readAll()]).to.deep.equal([0, 'abcdef']);
     });
@@ -137,9 +146,10 @@ describe('timed filters', () => {
 
   it('forget a timeout whose read was cancelled, through a transform too', async () => {
     const source = scriptedBytes();
-    const input = source.through(m.TimedInput.make, 20).through(m.TransformInput.make, new PassThrough());
-    await rejection(input.read(9, { signal: AbortSignal.timeout(1) }));
-    await sleep(40);
+    const timed = m.TimedInput.make(source, 20);
+    const input = m.TransformInput.make(timed, new PassThrough());
+    await cancelWhenWaiting((options) => input.read(9, options));
+    while (!timed.isFail()) await nextTurn();
     source.script.send('data');
     expect(String(await input.read())).to.equal('data');
     await input.close();

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { once } from 'node:events';
 import { MessageChannel } from 'node:worker_threads';
 import * as m from 'millrace';
 import { SharedInput, SharedOutput } from 'millrace/threads';
@@ -62,10 +62,12 @@ describe('SharedInput', () => {
   it('takes no more from its source than fits, and nothing before the first read', async () => {
     const source = scriptedBytes(Array.from({ length: 100 }, () => Buffer.alloc(100)));
     const shared = SharedInput.make(source, { capacity: 250 });
-    await sleep(10);
+    // The source never waits, so the owner takes what it will within a few turns of the event loop.
+    const settle = () => isPending(new Promise(() => {}));
+    await settle();
     expect(source.position).to.equal(0);
     await shared.readByte();
-    await sleep(10);
+    await settle();
     expect(source.position).to.equal(300);
     await shared.close();
     expect(source.script.closes).to.equal(1);
@@ -104,9 +106,10 @@ describe('SharedInput', () => {
     const workers = [1, 2].map(() => startWorker(job, { input: shared }));
     await Promise.all(workers.map((worker) => worker.heard()));
     const unused = shared.ticket();
+    const portClosed = once(unused.port, 'close');
     await shared.close();
     expect(await Promise.all(workers.map((worker) => worker.result))).to.deep.equal(['CLOSED', 'CLOSED']);
-    await sleep(10);
+    await portClosed;
     await failsWith('CLOSED', SharedInput.attach(unused).read(), /owner has closed/);
     expect(() => shared.ticket()).to.throw(/is closed/);
   });
@@ -222,10 +225,10 @@ describe('SharedInput', () => {
   it('keeps a thread alive while it waits', async () => {
     const source = scriptedChars();
     const shared = SharedInput.make(source);
-    const job = ({ input, tell }) => (tell(), input.readLine());
+    // A timer that is not referenced fires only in a thread that something else keeps alive.
+    const job = ({ input, tell }) => (setTimeout(tell, 50).unref(), input.readLine());
     const workers = [1, 2].map(() => startWorker(job, { input: shared }));
-    await Promise.all(workers.map((worker) => worker.heard()));
-    await sleep(100);
+    await Promise.all(workers.map((worker) => Promise.race([worker.heard(), worker.result])));
     for (const worker of workers) expect(await isPending(worker.exited)).to.equal(true);
     source.script.send('a\nb\n');
     expect(await Promise.all(workers.map((worker) => worker.result))).to.have.members(['a', 'b']);
