@@ -1,2 +1,4 @@
+export { BlobSource } from '../ends/blob.js';
 export { WebSink, WebSource } from '../ends/web.js';
-export { WebReadableAdapter, WebWritableAdapter } from '../adapters/web-adapters.js';
+export type { ForeignOptions } from './foreign.js';
+export { WebReadableAdapter, WebWritableAdapter } from './web-adapters.js';

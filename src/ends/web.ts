@@ -1,9 +1,3 @@
-import type {
-  ReadableStream,
-  ReadableStreamDefaultReader,
-  WritableStream,
-  WritableStreamDefaultWriter,
-} from 'node:stream/web';
 import { ErrorLatch } from '../core/support/error-latch.js';
 import { wrongType } from '../core/support/arguments.js';
 import { ignore } from '../core/support/awaitable.js';
@@ -11,15 +5,16 @@ import { InputBody, OutputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
 import { ByteOutput } from '../core/output.js';
-import { ChunkConverter, type ForeignOptions } from '../node/streams/foreign.js';
+import { ChunkConverter, foreignOptions, type ForeignOptions } from '../adapters/foreign.js';
+import type { WebReadable, WebReader, WebWritable, WebWriter } from '../adapters/web-types.js';
 
 /** Reads a Web stream, such as the body of a `fetch`. */
 export class WebSource extends InputBody<Uint8Array> {
-  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
+  readonly #reader: WebReader;
   readonly #leavesOpen: boolean;
   readonly #converter = new ChunkConverter();
 
-  protected constructor(stream: ReadableStream<Uint8Array>, { leaveOpen = false }: ForeignOptions) {
+  protected constructor(stream: WebReadable, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.getReader !== 'function') throw wrongType('stream', 'a ReadableStream', stream);
     this.#reader = stream.getReader();
@@ -28,10 +23,12 @@ export class WebSource extends InputBody<Uint8Array> {
 
   /**
    * Locks `stream`. Strings become UTF-8. Closing cancels the stream or, with `leaveOpen`, unlocks it; a Web stream
-   * cannot take back what was pulled and not consumed, so read the handle's `available()` bytes first.
+   * cannot take back what was pulled and not consumed, so read the handle's `available()` bytes first. Null, which
+   * is the `body` of a response that has none, is empty.
    */
-  static make(stream: ReadableStream<Uint8Array>, options: ForeignOptions = {}): ByteInput {
-    return new ByteInput(new WebSource(stream, options));
+  static make(stream: WebReadable | null, options: ForeignOptions = {}): ByteInput {
+    const readable = stream === null ? new ReadableStream({ start: (controller) => controller.close() }) : stream;
+    return new ByteInput(new WebSource(readable, foreignOptions('WebSource.make', options)));
   }
 
   /** See {@link InputBody.pull}. */
@@ -50,11 +47,11 @@ export class WebSource extends InputBody<Uint8Array> {
 
 /** Writes to a Web stream. */
 export class WebSink extends OutputBody<Uint8Array> {
-  readonly #writer: WritableStreamDefaultWriter<Uint8Array>;
+  readonly #writer: WebWriter;
   readonly #failed = new ErrorLatch();
   readonly #leavesOpen: boolean;
 
-  protected constructor(stream: WritableStream<Uint8Array>, { leaveOpen = false }: ForeignOptions) {
+  protected constructor(stream: WebWritable, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.getWriter !== 'function') throw wrongType('stream', 'a WritableStream', stream);
     this.#writer = stream.getWriter();
@@ -63,8 +60,8 @@ export class WebSink extends OutputBody<Uint8Array> {
   }
 
   /** Locks `stream`. Closing closes it and aborting aborts it; with `leaveOpen`, both only unlock it. */
-  static make(stream: WritableStream<Uint8Array>, options: ForeignOptions = {}): ByteOutput {
-    return new ByteOutput(new WebSink(stream, options));
+  static make(stream: WebWritable, options: ForeignOptions = {}): ByteOutput {
+    return new ByteOutput(new WebSink(stream, foreignOptions('WebSink.make', options)));
   }
 
   /** See {@link OutputBody.push}. */

@@ -1,4 +1,3 @@
-export type { ForeignOptions } from '../../node/streams/foreign.js';
 export { ReadableSource } from '../../node/streams/readable-source.js';
 export { WritableSink } from '../../node/streams/writable-sink.js';
 export { GzipInput, GzipOutput } from '../../node/zlib/gzip.js';
