@@ -1,36 +1,38 @@
 import js from '@eslint/js';
 import importX from 'eslint-plugin-import-x';
 import globals from 'globals';
-import { existsSync } from 'node:fs';
-import path from 'node:path';
 import ts from 'typescript-eslint';
+import { noBufferAssignments } from './scripts/lint/no-buffer-assignments.js';
+import { noImportCycles, sourceFile } from './scripts/lint/no-import-cycles.js';
 
-/** What each folder of `src/` may import, besides itself. */
+/** What each folder of `src/` may import, besides itself and `#platform`. */
 const LAYERS = {
   platform: [],
   core: [],
-  node: ['core', 'ends', 'text', 'filters', 'adapters'],
-  ends: ['core', 'text'],
   text: ['core'],
+  ends: ['core', 'text'],
   filters: ['core', 'ends'],
   adapters: ['core', 'ends', 'text'],
-  threads: ['core', 'filters'],
+  node: ['core', 'ends', 'text', 'filters', 'adapters'],
   format: ['core'],
-  data: ['core', 'format'],
+  data: ['core', 'text', 'format'],
   records: ['core', 'data'],
   objects: ['core', 'data'],
   btree: ['core', 'data'],
-  net: ['core', 'ends', 'filters', 'adapters'],
+  messages: ['core'],
+  sync: ['core'],
   testing: ['core', 'ends'],
+  threads: ['core', 'filters'],
+  net: ['core', 'ends', 'filters', 'adapters', 'node'],
 };
 
-/** Source files import each other by the names that they have once compiled. */
+const NODE_ONLY = ['src/{node,threads,net}/**', 'src/platform/node*', 'src/index.ts'];
+const USE_PLATFORM = 'This folder also runs in browsers: take what it needs from #platform.';
+const NODE_GLOBALS = Object.keys(globals.node).filter((name) => !(name in globals.browser));
+
 const sourceResolver = {
   interfaceVersion: 3,
-  resolve(specifier, file) {
-    const target = path.resolve(path.dirname(file), specifier.replace(/\.js$/, '.ts'));
-    return { found: true, path: specifier.startsWith('.') && existsSync(target) ? target : null };
-  },
+  resolve: (specifier, file) => ({ found: true, path: sourceFile(specifier, file) }),
 };
 
 export default ts.config(
@@ -41,16 +43,15 @@ export default ts.config(
   {
     files: ['src/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { 'import-x': importX },
-    settings: {
-      'import-x/resolver-next': [sourceResolver],
-      'import-x/extensions': ['.ts'],
-      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+    plugins: {
+      'import-x': importX,
+      millrace: { rules: { 'no-import-cycles': noImportCycles, 'no-buffer-assignments': noBufferAssignments } },
     },
+    settings: { 'import-x/resolver-next': [sourceResolver] },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
-      'import-x/no-cycle': 'error',
+      'millrace/no-import-cycles': 'error',
       'import-x/no-restricted-paths': [
         'error',
         {
@@ -63,6 +64,35 @@ export default ts.config(
       ],
     },
   },
+  { files: ['src/**/*.ts'], ignores: ['src/core/**'], rules: { 'millrace/no-buffer-assignments': 'error' } },
+  {
+    files: ['src/**/*.ts'],
+    ignores: NODE_ONLY,
+    rules: {
+      'no-restricted-globals': ['error', ...NODE_GLOBALS.map((name) => ({ name, message: USE_PLATFORM }))],
+      'no-restricted-syntax': [
+        'error',
+        ...[
+          'Literal[value=/^node:/]',
+          'TSTypeReference Identifier[name=/^(Buffer|BufferEncoding|NodeJS)$/]',
+          `MemberExpression[object.name=globalThis][property.name=/^(${NODE_GLOBALS.join('|')})$/]`,
+        ].map((selector) => ({ selector, message: USE_PLATFORM })),
+      ],
+    },
+  },
+  {
+    files: NODE_ONLY,
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportDeclaration[importKind=value][source.value=/^node:/]',
+          message: 'An import of a built-in module is slow: use process.getBuiltinModule, or `import type`.',
+        },
+      ],
+    },
+  },
+  { files: ['examples/browser/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['test/**'],
     languageOptions: { globals: globals.mocha },
