@@ -3,13 +3,13 @@ import { createHash } from 'node:crypto';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { fileWith, needFile, needProgram, run, runNode, tempPath } from './support/helpers.js';
+import { exampleArguments, runExample } from './examples/support.js';
+import { fileWith, needFile, needProgram, run, tempPath } from './support/helpers.js';
 
-const example = (name, args = [], options = {}) => runNode([`examples/${name}.js`, ...args], options);
 const folder = () => path.dirname(tempPath());
 
 describe('npm start', () => {
-  const numberLines = (...args) => example('number-lines', args);
+  const numberLines = (...args) => runExample('number-lines', args);
   const TEXT = 'café\r\n\nthé';
   const NUMBERED = '     1\tcafé\n     2\t\n     3\tthé\n';
 
@@ -28,8 +28,8 @@ describe('npm start', () => {
     const runs = await Promise.all([
       numberLines(fileWith(Buffer.from(TEXT, 'utf16le'))),
       numberLines('--encoding', 'windows-1252', fileWith(gzipSync(Buffer.from(TEXT, 'latin1')))),
-      example('number-lines', [], { input: TEXT }),
-      example('number-lines', ['-'], { input: gzipSync(TEXT) }),
+      runExample('number-lines', [], { input: TEXT }),
+      runExample('number-lines', ['-'], { input: gzipSync(TEXT) }),
     ]);
     for (const { stdout, stderr, status } of runs) expect([stdout, stderr, status]).to.deep.equal([NUMBERED, '', 0]);
   });
@@ -57,7 +57,7 @@ describe('npm start', () => {
 
   it('reports a full disk', async function () {
     const full = openSync(needFile(this, '/dev/full'), 'w');
-    const { stderr, status } = await example('number-lines', [], { stdio: ['ignore', full, 'pipe'] });
+    const { stderr, status } = await runExample('number-lines', [], { stdio: ['ignore', full, 'pipe'] });
     closeSync(full);
     expect(status).to.equal(1);
     expect(stderr).to.match(/^number-lines: Cannot print: .*no space left.*\n$/);
@@ -67,8 +67,9 @@ describe('npm start', () => {
     needProgram(this, 'yes');
     const { stdout, stderr } = await run('sh', [
       '-c',
-      'yes | "$0" examples/number-lines.js | head -1',
+      'yes | "$0" "$@" | head -1',
       process.execPath,
+      ...exampleArguments('number-lines'),
     ]);
     expect([stdout, stderr.replace(/^yes:.*\n/, '')]).to.deep.equal(['     1\ty\n', '']);
   });
@@ -77,7 +78,7 @@ describe('npm start', () => {
 describe('the examples', () => {
   it('write and read back through the Node adapters', async () => {
     const file = tempPath();
-    const { stdout } = await example('node-adapters', [file]);
+    const { stdout } = await runExample('node-adapters', [file]);
     expect([stdout, readFileSync(file, 'utf16le')]).to.deep.equal([
       'Hello\nGrüß Gott\nこんにちは\n',
       `\ufeff${stdout}`,
@@ -85,24 +86,34 @@ describe('the examples', () => {
   });
 
   it('run a custom filter', async () => {
-    expect((await example('custom-filter')).stdout).to.equal('paddles = 24\npairs = 2\n');
+    expect((await runExample('custom-filter')).stdout).to.equal('paddles = 24\npairs = 2\n');
   });
 
   it('share multi-line records among tasks', async () => {
-    const reports = (await example('shared-records')).stdout.replaceAll('\n  ground', '').trim().split('\n');
+    const reports = (await runExample('shared-records')).stdout.replaceAll('\n  ground', '').trim().split('\n');
     expect(reports).to.have.members(['bakery: wheat rye', 'brewery: barley', 'farm: oats maize beans', 'inn: spelt']);
   });
 
+  it('save and load the same values in three formats', async () => {
+    const place = folder();
+    const { stdout } = await runExample('three-formats', [place]);
+    const files = ['gauges.bin, 70', 'gauges.xdr, 72', 'gauges.txt, 85'];
+    expect(stdout).to.equal(files.map((file) => `${file} bytes: Upper weir at 1.5 m, Tailrace at 0.75 m\n`).join(''));
+    expect(readFileSync(path.join(place, 'gauges.txt'), 'utf8')).to.equal(
+      '"Upper weir" rising {1.25,1.5} {2025-03-04T12:30:00.000Z}\nTailrace falling {0.75} {}\n',
+    );
+  });
+
   it('wrap a legacy stream', async () => {
-    expect((await example('legacy-stream')).stdout).to.equal('"hello"\n"b\\ny"\n');
+    expect((await runExample('legacy-stream')).stdout).to.equal('"hello"\n"b\\ny"\n');
   });
 
   it('convert a file to gzipped UTF-8, or leave nothing', async () => {
     const text = 'crème brûlée\n'.repeat(100_000);
     const [source, target] = [fileWith(Buffer.from(text, 'latin1')), tempPath()];
-    const refused = await example('convert', [source, target]);
+    const refused = await runExample('convert', [source, target]);
     expect([refused.status, existsSync(target)]).to.deep.equal([1, false]);
-    const { stdout } = await example('convert', [source, target, 'windows-1252']);
+    const { stdout } = await runExample('convert', [source, target, 'windows-1252']);
     const archive = readFileSync(target);
     expect(String(gunzipSync(archive)) === text).to.equal(true);
     expect(stdout).to.equal(`${createHash('sha256').update(archive).digest('hex')}  ${target}\n`);
@@ -112,7 +123,7 @@ describe('the examples', () => {
     const reports = [];
     for (const name of ['shared-log', 'split-log']) {
       const place = folder();
-      expect((await example(`threads/${name}`, [place])).stderr).to.equal('');
+      expect((await runExample(`threads/${name}`, [place])).stderr).to.equal('');
       reports.push(readFileSync(path.join(place, 'report.txt'), 'utf8').trim().split('\n'));
     }
     expect([reports[1].length, reports[1][0]]).to.deep.equal([20, 'request 5000: /sacks/2 failed with 500 after 10ms']);

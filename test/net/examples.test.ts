@@ -6,7 +6,8 @@ import { FileSink, ReadableSource } from 'millrace';
 import { EndianOutput, XdrOutput } from 'millrace/data';
 import { Request } from '../../examples/dictionary/protocol.js';
 import { connectToRedis } from '../../examples/redis-client.js';
-import { failsWith, needProgram, rejection, ROOT, runNode, tempPath } from '../support/helpers.js';
+import { exampleArguments, runExample } from '../examples/support.js';
+import { failsWith, needProgram, rejection, ROOT, tempPath } from '../support/helpers.js';
 import { closeAfterEach, hungUp, kept, pattern, rawClient, rawServer, until } from './support.js';
 
 function start(program, args, cwd = ROOT) {
@@ -20,10 +21,9 @@ describe('the dictionary example', () => {
   const emma = { title: 'Emma', year: 1815, tags: ['novel', 'comedy'] };
 
   async function startServer(...args) {
-    const server = start(process.execPath, ['examples/dictionary/server.js', '0', ...args]);
+    const server = start(process.execPath, exampleArguments('dictionary/server', ['0', ...args]));
     const [size, port] = (await ReadableSource.make(server.stdout).readLine()).match(/\d+/g);
-    const ask = async (...words) =>
-      JSON.parse((await runNode(['examples/dictionary/client.js', port, ...words])).stdout);
+    const ask = async (...words) => JSON.parse((await runExample('dictionary/client', [port, ...words])).stdout);
     return { server, ask, size: Number(size), port: Number(port) };
   }
 

@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { deepStrictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { sourceOf } from '../data/formats.js';
-import { collect, runNode, tempPath } from '../support/helpers.js';
+import { runExample } from '../examples/support.js';
+import { collect, tempPath } from '../support/helpers.js';
 import { GOLDEN } from './golden-values.js';
 
 /** Deep equality cannot see into a tree. */
@@ -17,8 +18,8 @@ describe('stored files', () => {
     });
   }
 
-  it('catalogue.js loads what its first release saved', async () => {
-    expect((await runNode(['examples/catalogue.js', tempPath()])).stdout.split('\n')).to.eql([
+  it('catalogue.ts loads what its first release saved', async () => {
+    expect((await runExample('catalogue', [tempPath()])).stdout.split('\n')).to.eql([
       'Granary Court 4: a flat on floor 2, 1 of 1 owned by the guild',
       'Sluice Street 9: a flat on floor 1, 2 of 2 owned by the mill trust',
       'Weir Lane 1: a house on 2023 m², 1 of 2 owned by the mill trust',

@@ -2,17 +2,18 @@ import { expect } from 'chai';
 import { existsSync, writeFileSync } from 'node:fs';
 import { FileSource } from 'millrace';
 import { EndianInput, t } from 'millrace/data';
-import { collect, runNode, tempPath } from '../support/helpers.js';
+import { runExample } from '../examples/support.js';
+import { collect, tempPath } from '../support/helpers.js';
 
 async function convert(xyz) {
   const [from, to] = [tempPath('in.xyz'), tempPath('out.bin')];
   writeFileSync(from, xyz);
-  return { to, ...(await runNode(['examples/molecule.js', from, to])) };
+  return { to, ...(await runExample('molecule', [from, to])) };
 }
 
-describe('examples/molecule.js', () => {
+describe('examples/molecule.ts', () => {
   it('prints an aligned table', async () => {
-    const { stdout } = await runNode(['examples/molecule.js']);
+    const { stdout } = await runExample('molecule');
     expect(stdout.split('\n').slice(0, 4)).to.deep.equal([
       'water',
       'element            x           y           z',

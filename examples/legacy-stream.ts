@@ -11,6 +11,6 @@ device.end();
 
 for (let header; (header = await input.readLine()) !== null;) {
   const body = await input.readExactly(Number(header.slice('LEN '.length)));
-  console.log(JSON.stringify(body.toString()));
+  console.log(JSON.stringify(new TextDecoder().decode(body)));
 }
 await input.close();

@@ -8,14 +8,16 @@ import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { DecodingInput, FileSource, GzipInput, LockedInput, Pipe, ReadableAdapter, ReadableSource } from 'millrace';
+import type { ByteInput, ByteOutput, CharInput, Locked } from 'millrace';
 
 const SAMPLE = new URL('samples/mill.txt', import.meta.url);
 const USAGE = 'Usage: npm start -- [--encoding NAME] [FILE]';
 
-async function openSource(file) {
+async function openSource(file: string | undefined): Promise<ByteInput> {
   if (file === '-') return ReadableSource.make(process.stdin);
-  if (file !== undefined)
-    return FileSource.make(path.resolve(process.env.npm_command ? process.env.INIT_CWD : '', file));
+  // npm runs a script in the package's folder, and tells where the user was.
+  const { npm_command: isUnderNpm, INIT_CWD: userFolder = '' } = process.env;
+  if (file !== undefined) return FileSource.make(path.resolve(isUnderNpm ? userFolder : '', file));
   if (fstatSync(0).isCharacterDevice()) return FileSource.make(SAMPLE);
   const piped = ReadableSource.make(process.stdin);
   if ((await piped.peek(1)).length > 0) return piped;
@@ -23,15 +25,15 @@ async function openSource(file) {
   return FileSource.make(SAMPLE);
 }
 
-async function numberLines(lines, output) {
+async function numberLines(lines: Locked<CharInput>, output: ByteOutput): Promise<void> {
   let count = 0;
   // The line is written before the lock is let go, which keeps the order.
-  const copyLine = async (turn) => {
+  const copyLine = async (turn: CharInput): Promise<boolean> => {
     const line = await turn.readLine();
     if (line !== null) await output.writeLine(`${String(++count).padStart(6)}\t${line}`);
     return line !== null;
   };
-  const task = async () => {
+  const task = async (): Promise<void> => {
     while (await lines.withLock(copyLine));
   };
   try {
@@ -42,7 +44,7 @@ async function numberLines(lines, output) {
   }
 }
 
-async function main() {
+async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     options: { encoding: { type: 'string' }, help: { type: 'boolean', short: 'h' } },
     allowPositionals: true,
@@ -64,7 +66,7 @@ async function main() {
   if (numbered.status === 'rejected') throw numbered.reason;
 }
 
-main().catch((error) => {
+main().catch((error: Error & { cause?: NodeJS.ErrnoException }) => {
   // A reader that has seen enough, such as `head`, is no cause for a message.
   if (error.cause?.code !== 'EPIPE') console.error(`number-lines: ${error.message}`);
   process.exit(1);

@@ -1,10 +1,10 @@
 // Reads a molecule's xyz file, prints its atoms as an aligned table, and saves them as binary records.
 //
-//   node examples/molecule.js [molecule.xyz [atoms.bin]]
+//   node examples/molecule.ts [molecule.xyz [atoms.bin]]
 //
 // Without a file it reads the water molecule below; without a second name it saves to memory.
-import { DecodingInput, FileSink, FileSource, MemorySink, StringSource, WritableSink } from 'millrace';
-import { EndianOutput, t } from 'millrace/data';
+import { DecodingInput, FileSink, FileSource, MemorySink, StringSource, WritableSink, type CharInput } from 'millrace';
+import { EndianOutput, t, type Infer } from 'millrace/data';
 import { println } from 'millrace/format';
 import { RecordInput } from 'millrace/records';
 
@@ -16,15 +16,16 @@ H   0.0000  -0.7572  -0.4692
 `;
 
 const Atom = t.struct({ element: t.string(), x: t.float64, y: t.float64, z: t.float64 });
+type Atom = Infer<typeof Atom>;
 
 /** A count, a comment, then a row for each atom. Each reader takes only its own lines from `text`. */
-async function readMolecule(text) {
+async function readMolecule(text: CharInput): Promise<{ comment: string; atoms: Atom[] }> {
   const [count] = (await RecordInput.make(text, t.tuple(t.uint32)).read()) ?? [];
   const comment = await text.readLine();
-  if (comment === null) throw new Error(`${text} does not start with a count and a comment`);
+  if (count === undefined || comment === null) throw new Error(`${text} does not start with a count and a comment`);
 
   const rows = RecordInput.make(text, Atom, { header: false, separator: 'whitespace' });
-  const atoms = [];
+  const atoms: Atom[] = [];
   while (atoms.length < count) {
     const atom = await rows.read();
     if (atom === null) throw new Error(`${text} ends after ${atoms.length} of its ${count} atoms`);
@@ -48,7 +49,7 @@ try {
   await binary.close();
   await println(out, 'Saved {} atoms in {:,} bytes', atoms.length, sink.position);
 } catch (error) {
-  console.error(error.message);
+  console.error((error as Error).message);
   process.exitCode = 1;
 } finally {
   await Promise.all([text.close(), out.close()]);

@@ -1,6 +1,6 @@
 // Writes a UTF-16 file through a Node Writable, and reads it back through a Node Readable.
 //
-//   node examples/node-adapters.js FILE
+//   node examples/node-adapters.ts FILE
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';

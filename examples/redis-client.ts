@@ -3,10 +3,23 @@
 //   const redis = await connectToRedis({ port: 6379 });
 //   const counts = await Promise.all([redis.call('INCR', 'hits'), redis.call('INCR', 'hits')]);
 //   await redis.close();
-import { LockedInput } from 'millrace';
-import { SocketPortal } from 'millrace/net';
+import { LockedInput, type ByteInput } from 'millrace';
+import { SocketPortal, type Address } from 'millrace/net';
 
-function encodeCommand(words) {
+type Word = string | number | bigint | Uint8Array;
+
+/** A status is a string, a value is bytes. */
+export type Reply = string | number | bigint | Uint8Array | Error | null | Reply[];
+
+export interface Redis {
+  /** Rejects if the reply is an error. */
+  call(command: string, ...args: Word[]): Promise<Reply>;
+  close(): Promise<void>;
+}
+
+const utf8 = new TextDecoder();
+
+function encodeCommand(words: Word[]): Uint8Array {
   const parts = words.flatMap((word) => {
     const bytes = word instanceof Uint8Array ? word : Buffer.from(String(word));
     return [`$${bytes.length}\r\n`, bytes, '\r\n'];
@@ -14,10 +27,10 @@ function encodeCommand(words) {
   return Buffer.concat([`*${words.length}\r\n`, ...parts].map((part) => Buffer.from(part)));
 }
 
-/** A status is a string, a value a Buffer. An error is returned, so that the rest of an array is still read. */
-async function readReply(input) {
-  const kind = String(await input.readExactly(1));
-  const line = String(await input.readUntil('\r\n'));
+/** An error is returned, so that the rest of an array is still read. */
+async function readReply(input: ByteInput): Promise<Reply> {
+  const kind = utf8.decode(await input.readExactly(1));
+  const line = utf8.decode((await input.readUntil('\r\n')) ?? undefined);
   if (!line.endsWith('\r\n')) throw new Error('Redis hung up in the middle of a reply');
   const text = line.slice(0, -2);
   if (kind === '+') return text;
@@ -30,19 +43,19 @@ async function readReply(input) {
     await input.expect('\r\n');
     return value;
   }
-  const items = [];
+  const items: Reply[] = [];
   while (items.length < Number(text)) items.push(await readReply(input));
   return items;
 }
 
-export async function connectToRedis(address) {
+export async function connectToRedis(address: Address): Promise<Redis> {
   const portal = LockedInput.make(await SocketPortal.make(address));
   return {
     async call(command, ...args) {
       // One guard for each request and its reply, so that no task takes another's.
       const reply = await portal.withLock(async (turn) => {
         await turn.send(encodeCommand([command, ...args]));
-        return readReply(turn.input).catch(async (error) => {
+        return readReply(turn.input).catch(async (error: unknown) => {
           await turn.output.abort(error); // The rest of this reply would pass for the next.
           throw error;
         });

@@ -1,28 +1,38 @@
 // Three tasks share one input of multi-line records, and one output. Guards keep each record and each report whole.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LockedInput, LockedOutput, StringSource, WritableSink } from 'millrace';
+import { LockedInput, LockedOutput, StringSource, WritableSink, type CharInput } from 'millrace';
 
 const ORDERS = 'bakery 2\nwheat\nrye\nbrewery 1\nbarley\nfarm 3\noats\nmaize\nbeans\ninn 1\nspelt\n';
 
 const orders = StringSource.make(ORDERS).through(LockedInput.make);
 const report = WritableSink.make(process.stdout).through(LockedOutput.make);
 
+interface Order {
+  customer: string;
+  sacks: string[];
+}
+
 /** A record is a customer and a count, then that many lines. */
-async function readOrder(turn) {
+async function readOrder(turn: CharInput): Promise<Order | null> {
   const header = await turn.readLine();
   if (header === null) return null;
   const [customer, count] = header.split(' ');
-  const sacks = [];
-  while (sacks.length < Number(count)) sacks.push(await turn.readLine());
+  const sacks: string[] = [];
+  while (sacks.length < Number(count)) {
+    const sack = await turn.readLine();
+    if (sack === null) throw new Error(`The order of the ${customer} is cut short`);
+    sacks.push(sack);
+  }
   return { customer, sacks };
 }
 
-async function grind() {
+async function grind(): Promise<void> {
   for (let order; (order = await orders.withLock(readOrder)) !== null;) {
-    await sleep(order.sacks.length); // The work itself holds no lock.
+    const { customer, sacks } = order;
+    await sleep(sacks.length); // The work itself holds no lock.
     await report.withLock(async (turn) => {
-      await turn.writeLine(`${order.customer}:`);
-      for (const sack of order.sacks) await turn.writeLine(`  ground ${sack}`);
+      await turn.writeLine(`${customer}:`);
+      for (const sack of sacks) await turn.writeLine(`  ground ${sack}`);
     });
   }
 }

@@ -1,7 +1,7 @@
 // Converts a text file of any size and encoding to gzipped UTF-8, and prints the SHA-256 of the result.
 // The target appears only if all went well. A terminal shows a progress bar.
 //
-//   node examples/convert.js SOURCE TARGET [ENCODING]
+//   node examples/convert.ts SOURCE TARGET [ENCODING]
 import { createHash } from 'node:crypto';
 import progress from 'cli-progress';
 import { DecodingInput, FileSink, FileSource, GzipOutput, TapInput, TapOutput } from 'millrace';
@@ -13,7 +13,7 @@ const interruption = new AbortController();
 process.once('SIGINT', () => interruption.abort(new Error('Interrupted')));
 
 try {
-  if (to === undefined) throw new Error('Usage: node examples/convert.js SOURCE TARGET [ENCODING]');
+  if (to === undefined) throw new Error('Usage: node examples/convert.ts SOURCE TARGET [ENCODING]');
   const file = FileSource.make(from);
   const text = file
     .through(TapInput.make, (chunk) => bar.increment(chunk.length))
@@ -26,6 +26,6 @@ try {
   await text.pipeTo(archive, { signal: interruption.signal }).finally(() => bar.stop());
   console.log(`${hash.digest('hex')}  ${to}`);
 } catch (error) {
-  console.error(`convert: ${error.message}`);
+  console.error(`convert: ${(error as Error).message}`);
   process.exitCode = 1;
 }

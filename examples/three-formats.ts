@@ -1,10 +1,11 @@
 // One function saves the same values as packed binary, as XDR and as text, and one function loads them again.
 //
-//   node examples/three-formats.js FOLDER
+//   node examples/three-formats.ts FOLDER
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { DecodingInput, EncodingOutput, FileSink, FileSource } from 'millrace';
+import { DecodingInput, EncodingOutput, FileSink, FileSource, type ByteInput, type ByteOutput } from 'millrace';
 import { EndianInput, EndianOutput, t, TextDataInput, TextDataOutput, XdrInput, XdrOutput } from 'millrace/data';
+import type { DataInput, DataOutput, Infer } from 'millrace/data';
 
 const Gauge = t.struct({
   station: t.string({ max: 40 }),
@@ -13,24 +14,29 @@ const Gauge = t.struct({
   checked: t.optional(t.date),
 });
 
-const gauges = [
+const gauges: Infer<typeof Gauge>[] = [
   { station: 'Upper weir', state: 'rising', levels: [1.25, 1.5], checked: new Date('2025-03-04T12:30:00Z') },
   { station: 'Tailrace', state: 'falling', levels: [0.75], checked: null },
 ];
 
 // Neither function knows the format, nor that a file lies beneath.
-async function save(output) {
+async function save(output: DataOutput): Promise<void> {
   await output.writeAll(Gauge, gauges);
   await output.close();
 }
 
-async function load(input) {
-  const summaries = [];
+async function load(input: DataInput): Promise<string> {
+  const summaries: string[] = [];
   await input.forEach(Gauge, ({ station, levels }) => summaries.push(`${station} at ${levels.at(-1)} m`));
   return summaries.join(', ');
 }
 
-const formats = {
+interface Format {
+  output: (file: ByteOutput) => DataOutput;
+  input: (file: ByteInput) => DataInput;
+}
+
+const formats: Record<string, Format> = {
   'gauges.bin': {
     output: (file) => EndianOutput.make(file, { endian: 'host', mark: true }),
     input: (file) => EndianInput.make(file, { endian: 'marked' }),
@@ -44,7 +50,7 @@ const formats = {
 
 const [folder] = process.argv.slice(2);
 if (folder === undefined) {
-  console.error('Usage: node examples/three-formats.js FOLDER');
+  console.error('Usage: node examples/three-formats.ts FOLDER');
   process.exit(1);
 }
 for (const [name, { output, input }] of Object.entries(formats)) {
