@@ -16,23 +16,23 @@ export class AcceptQueue extends Stream {
   /** The connections that are ready, oldest first. */
   readonly waiting: SocketConnection[] = [];
   /** The connections in their TLS handshake, oldest first. */
-  readonly #greeting = new Map<Socket, Route>();
+  readonly #handshaking = new Map<Socket, Route>();
   readonly #backlog: number;
 
   constructor(
     public address: FullAddress,
     backlog: number,
     tls: TlsOptions | undefined,
+    tcp: { noDelay: boolean; keepAlive: boolean },
   ) {
     super();
     this.#backlog = backlog;
-    const settings = { allowHalfOpen: true, noDelay: true };
     if (tls === undefined) {
-      this.server = createServer(settings, (socket) =>
+      this.server = createServer({ ...tcp, allowHalfOpen: true }, (socket) =>
         this.#admit(new SocketConnection(socket, this.#routeOf(socket))),
       );
     } else {
-      this.server = createSecureServer({ handshakeTimeout: HANDSHAKE_TIMEOUT_MS, noDelay: true, ...tls })
+      this.server = createSecureServer({ handshakeTimeout: HANDSHAKE_TIMEOUT_MS, ...tls, ...tcp })
         .on('connection', (socket: Socket) => this.#startHandshake(socket))
         .on('secureConnection', (socket) => this.#finishHandshake(socket))
         .on('tlsClientError', (_, socket) => socket.destroy());
@@ -43,7 +43,7 @@ export class AcceptQueue extends Stream {
 
   close(): void {
     this.server.close();
-    for (const socket of this.#greeting.keys()) socket.destroy();
+    for (const socket of this.#handshaking.keys()) socket.destroy();
     for (const connection of this.waiting.splice(0)) connection.abort('its listener was closed');
   }
 
@@ -64,19 +64,19 @@ export class AcceptQueue extends Stream {
 
   /** The oldest handshake gives way, so that clients that stall cannot lock the others out. */
   #startHandshake(socket: Socket): void {
-    if (this.#greeting.size >= this.#backlog) {
-      const [oldest] = this.#greeting.keys();
-      this.#greeting.delete(oldest.destroy());
+    if (this.#handshaking.size >= this.#backlog) {
+      const [oldest] = this.#handshaking.keys();
+      this.#handshaking.delete(oldest.destroy());
     }
-    this.#greeting.set(socket, this.#routeOf(socket));
-    socket.once('close', () => this.#greeting.delete(socket));
+    this.#handshaking.set(socket, this.#routeOf(socket));
+    socket.once('close', () => this.#handshaking.delete(socket));
   }
 
   #finishHandshake(secured: TLSSocket): void {
     // Node has no public way from a TLS socket to the one beneath it.
     const socket = (secured as TLSSocket & { _parent: Socket })._parent;
-    const route = this.#greeting.get(socket);
-    this.#greeting.delete(socket);
+    const route = this.#handshaking.get(socket);
+    this.#handshaking.delete(socket);
     if (route === undefined) secured.destroy();
     else this.#admit(secureConnection(secured, route));
   }

@@ -19,8 +19,6 @@ export interface Route {
   readonly remoteAddress?: Address;
   /** The host as the caller gave it, which is what its certificate has to name. */
   readonly host?: string;
-  /** Ends the connection so that the peer sees a failure. Only TCP has a way to do that. */
-  readonly reset?: () => void;
 }
 
 /** The stream behind portals. Its resources belong to its ends, and are freed when both have closed. */

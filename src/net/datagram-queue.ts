@@ -1,10 +1,13 @@
 import { createSocket, type Socket } from 'node:dgram';
+import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import { isIPv6 } from 'node:net';
+import { isIP, isIPv6, SocketAddress } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { ignore } from '../core/support/awaitable.js';
+import { after, ignore, type Awaitable } from '../core/support/awaitable.js';
+import { transferable } from '../core/support/bytes.js';
 import { Stream } from '../core/schedule/stream.js';
 import { showAddress, type InetAddress } from './address.js';
+import { socketError } from './connecting.js';
 
 /** The bounds of the receive queue. */
 const MOST_DATAGRAMS = 4096;
@@ -23,14 +26,24 @@ function interfaceOf(host: string): string {
   return `::%${scope ?? found?.[0]}`;
 }
 
+/** An IP address as it appears in the datagrams that come from it, without a zone. "Any address" leads to loopback. */
+function senderForm(ip: string): string {
+  const { address } = new SocketAddress({ address: ip.split('%')[0], family: isIPv6(ip) ? 'ipv6' : 'ipv4' });
+  return address === '0.0.0.0' ? '127.0.0.1' : address === '::' ? '::1' : address;
+}
+
 /** The stream behind datagram sockets: what has arrived and nobody has received, and what is being sent. */
 export class DatagramQueue extends Stream {
   readonly finishesCalls = false;
+  /** The peer of the last `connect`, with its host resolved. */
+  connection: Promise<Required<InetAddress>> | undefined = undefined;
   /** The socket that sends, and then one for each group that it cannot hear itself. */
   readonly #sockets: Socket[] = [];
-  readonly #queue: Datagram[] = [];
+  #queue: Datagram[] = [];
   readonly #sending = new Set<Promise<void>>();
   #queuedBytes = 0;
+  /** The only sender whose datagrams are kept, after `connect`. */
+  #peer: Required<InetAddress> | undefined = undefined;
 
   constructor(public address: Required<InetAddress>) {
     super();
@@ -55,6 +68,21 @@ export class DatagramQueue extends Stream {
     }
   }
 
+  /**
+   * Keeps only what `peer` sends. The system's own `connect` would not do: it lets through what has arrived already,
+   * and Linux takes a free port away when the peer is changed. If this fails, the peer before stays.
+   */
+  async connect(peer: Required<InetAddress>): Promise<void> {
+    const before = this.connection;
+    const connection = (this.connection = this.#choosePeer(peer, before));
+    try {
+      await connection;
+    } catch (error) {
+      if (this.connection === connection) this.connection = before;
+      throw error;
+    }
+  }
+
   /** The oldest datagram that has arrived. */
   take(): Datagram | undefined {
     const datagram = this.#queue.shift();
@@ -62,10 +90,9 @@ export class DatagramQueue extends Stream {
     return datagram;
   }
 
-  async send(data: Uint8Array, { host, port }: Required<InetAddress>): Promise<void> {
-    const sending = new Promise<void>((resolve, reject) => {
-      this.#sockets[0].send(data, port, host, (error) => (error ? reject(error) : resolve()));
-    });
+  /** `close` waits for this, also while `to` is still being resolved. */
+  async send(data: Uint8Array, to: Awaitable<Required<InetAddress>>): Promise<void> {
+    const sending = Promise.resolve(after(to, (address) => this.#transmit(data, address)));
     this.#sending.add(sending);
     await sending.finally(() => this.#sending.delete(sending));
   }
@@ -80,6 +107,33 @@ export class DatagramQueue extends Stream {
     return `Datagram(${showAddress(this.address)})`;
   }
 
+  async #choosePeer(peer: Required<InetAddress>, before: Promise<unknown> | undefined): Promise<Required<InetAddress>> {
+    await before?.catch(ignore);
+    const family = isIP(this.address.host);
+    try {
+      const { address: host } = await lookup(peer.host, { family });
+      if (isIP(host) !== family) throw new Error(`it is not an IPv${family} address`);
+      this.#peer = { host: senderForm(host), port: peer.port };
+      this.#queue = this.#queue.filter(({ from }) => this.#isWanted(from));
+      this.#queuedBytes = this.#queue.reduce((sum, { data }) => sum + data.length, 0);
+      return { host, port: peer.port };
+    } catch (error) {
+      throw socketError(`connect ${this} to ${showAddress(peer)}`, error);
+    }
+  }
+
+  #transmit(data: Uint8Array, to: Required<InetAddress>): Promise<void> {
+    return new Promise<void>((resolve, reject) => {
+      this.#sockets[0].send(data, to.port, to.host, (error) => (error ? reject(error) : resolve()));
+    }).catch((error: unknown) => {
+      throw socketError(`send ${data.length} bytes to ${showAddress(to)}`, error);
+    });
+  }
+
+  #isWanted({ host, port }: Required<InetAddress>): boolean {
+    return this.#peer === undefined || (port === this.#peer.port && host.split('%')[0] === this.#peer.host);
+  }
+
   /** Members of a group share its port with other programs. */
   async #bind(host: string, reuseAddr: boolean): Promise<Socket> {
     const socket = createSocket({ type: isIPv6(this.address.host) ? 'udp6' : 'udp4', reuseAddr });
@@ -87,15 +141,17 @@ export class DatagramQueue extends Stream {
     // Once it is bound, an error is a datagram that was lost.
     socket.on('error', ignore).on('message', (data, { address, port }) => this.#keep(data, { host: address, port }));
     const binding = once(socket, 'listening');
-    socket.bind(this.address.port, host);
+    // Unless it is exclusive, the workers of a cluster all get the same socket, and take each other's datagrams.
+    socket.bind({ port: this.address.port, address: host, exclusive: true });
     await binding;
     return socket;
   }
 
   /** A full queue drops the newcomer, as the system's own does. */
   #keep(data: Uint8Array, from: Required<InetAddress>): void {
+    if (!this.#isWanted(from)) return;
     if (this.#queue.length >= MOST_DATAGRAMS || this.#queuedBytes + data.length > MOST_BYTES) return;
-    this.#queue.push({ data, from });
+    this.#queue.push({ data: transferable(data), from });
     this.#queuedBytes += data.length;
     this.gate.advance();
   }

@@ -5,9 +5,10 @@ import { WAIT } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { BYTES } from '../core/support/kind.js';
+import { checkOptions } from '../core/support/options.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkInetAddress, showAddress, type InetAddress } from './address.js';
-import { attempt, socketError } from './connecting.js';
+import { attempt } from './connecting.js';
 import { DatagramQueue } from './datagram-queue.js';
 
 function checkGroups(groups: string[]): string[] {
@@ -17,6 +18,11 @@ function checkGroups(groups: string[]): string[] {
     if (!isMulticast) throw wrongType('Each group', 'a multicast address', group);
   }
   return [...new Set(groups)];
+}
+
+function checkPeer(socket: DatagramSocket, name: string, peer: InetAddress | undefined): Required<InetAddress> {
+  if (typeof peer !== 'object' || peer === null) throw wrongType(name, 'an address with a port', peer);
+  return checkInetAddress(peer, 1, isIPv6(socket.address.host) ? '::1' : undefined);
 }
 
 /** A handle to a UDP socket. Up to 4,096 datagrams or 4 MiB wait for `recv`; past that, new ones are dropped. */
@@ -42,6 +48,7 @@ export class DatagramSocket extends Handle {
     } = {},
   ): Promise<DatagramSocket> {
     const at = checkInetAddress(address, 0);
+    checkOptions('DatagramSocket.make', options, ['broadcast', 'groups']);
     const groups = checkGroups(options.groups ?? []);
     return attempt(`bind to ${showAddress(at)}`, {}, async () => {
       const queue = new DatagramQueue({ host: (await lookup(at.host)).address, port: at.port });
@@ -55,17 +62,32 @@ export class DatagramSocket extends Handle {
     });
   }
 
-  /** Sends one datagram, and resolves when the system has taken it. Text is UTF-8. Failure breaks nothing. */
-  async send(data: Uint8Array | string, to: InetAddress): Promise<void> {
+  /**
+   * Talks with `address` alone: `send` then needs no address, and datagrams from elsewhere are dropped, also those that
+   * wait for `recv`. Nothing is sent, so a peer that is not there goes unnoticed. Call it again for another peer.
+   */
+  async connect(address: InetAddress): Promise<void> {
+    const ref = this[hidden.ref];
+    const peer = checkPeer(this, 'address', address);
+    if (!ref.share.isOpen()) throw ref.closedError();
+    await ref.stream.connect(peer);
+  }
+
+  /**
+   * Sends one datagram, and resolves when the system has taken it. Text is UTF-8. Failure breaks nothing.
+   *
+   * @param to By default the address that `connect` was given.
+   */
+  async send(data: Uint8Array | string, to?: InetAddress): Promise<void> {
     const ref = this[hidden.ref];
     const bytes = BYTES.from('data', data);
-    const target = checkInetAddress(to, 1, isIPv6(this.address.host) ? '::1' : undefined);
+    const target = (to === undefined && ref.stream.connection) || checkPeer(this, 'to', to);
     if (!ref.share.isOpen()) throw ref.closedError();
     try {
       await ref.stream.send(bytes, target);
     } catch (error) {
       ref.stream.hasFailedCall = true;
-      throw socketError(`send ${bytes.length} bytes to ${showAddress(target)}`, error);
+      throw error;
     }
   }
 

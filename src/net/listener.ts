@@ -10,6 +10,7 @@ import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import { useUp } from '../core/read/reading.js';
+import { checkOptions } from '../core/support/options.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { checkAddress, showAddress, type Address } from './address.js';
 import { attempt } from './connecting.js';
@@ -39,15 +40,21 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
       backlog?: number;
       /** How many connections may be open at once, accepted or not. Later ones are closed as they arrive. */
       maxConnections?: number;
+      /** Accepted connections send without waiting for earlier packets to be acknowledged. Default true. */
+      noDelay?: boolean;
+      /** Accepted connections are probed while idle, so that a peer that has vanished is noticed. Default false. */
+      keepAlive?: boolean;
       /** The options of `tls.createServer`. A connection is accepted once its handshake has succeeded. */
       tls?: TlsOptions;
     } = {},
   ): Promise<Listener> {
     const at = checkAddress(address, 0);
+    checkOptions('Listener.make', options, ['backlog', 'maxConnections', 'noDelay', 'keepAlive', 'tls']);
+    const { tls, noDelay = tls?.noDelay ?? true, keepAlive = tls?.keepAlive ?? false } = options;
     const backlog = checkInteger('backlog', options.backlog ?? DEFAULT_BACKLOG, 1, 2 ** 31 - 1);
     const maxConnections = checkBound('maxConnections', options.maxConnections ?? Infinity, 1);
     return attempt(`listen on ${showAddress(at)}`, {}, async () => {
-      const queue = new AcceptQueue(at, backlog, options.tls);
+      const queue = new AcceptQueue(at, backlog, tls, { noDelay, keepAlive });
       const { server } = queue;
       server.maxConnections = maxConnections;
       await once(server.listen({ ...at, backlog }), 'listening');
@@ -59,13 +66,13 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
 
   /** The next connection, which the caller has to close. Null once the listener is closed. */
   async accept(options?: CallOptions): Promise<Portal | null> {
-    const connection = await nextChannel(this[hidden.ref], options);
+    const connection = await nextConnection(this[hidden.ref], options);
     return connection && Portal.on(connection);
   }
 
   /**
-   * Runs `handle` for each connection, side by side, and closes each. One that fails stops no other: its error goes
-   * to `onError`, or becomes a process warning.
+   * Runs `handle` for each connection, side by side, and closes each. One that fails stops no other: its
+   * connection is aborted, and its error goes to `onError`, or becomes a process warning.
    *
    * Resolves when the listener is closed and the handlers have finished. The signal closes the listener, breaks the
    * handlers' connections, and rejects at once.
@@ -76,19 +83,27 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
   ): Promise<void> {
     checkFunction('handle', handle);
     const signal = signalOf(options);
+    if (options?.onError) checkFunction('onError', options.onError);
     const onError = options?.onError?.bind(options) ?? ((error) => warn(this, error));
     const running = new Set<SocketConnection>();
-    const news = new Wakeup();
+    const finished = new Wakeup();
 
     const run = async (connection: SocketConnection): Promise<void> => {
       running.add(connection);
+      const portal = Portal.on(connection);
       try {
-        await attend(Portal.on(connection), handle);
+        await handle(portal);
+        await portal[Symbol.asyncDispose]();
       } catch (error) {
         if (!signal?.aborted) void report(error);
+        // Small writes reach the socket by the next turn.
+        await new Promise((resolve) => setImmediate(resolve));
+        // A clean end would pass half a reply off as a whole one. A reply that the handler did end is still delivered.
+        if (!connection.hasEndedOutput()) connection.abort(error);
+        await quietly(() => portal.close());
       }
       running.delete(connection);
-      news.notify();
+      finished.notify();
     };
     const report = async (error: unknown): Promise<void> => {
       try {
@@ -98,12 +113,12 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
       }
     };
 
-    const stopListening = signal === undefined ? ignore : onAbort(signal, news.notify);
+    const stopListening = signal === undefined ? ignore : onAbort(signal, finished.notify);
     try {
       await useUp(this, async () => {
-        for (let connection; (connection = await nextChannel(this[hidden.ref], { signal }));) void run(connection);
+        for (let connection; (connection = await nextConnection(this[hidden.ref], { signal }));) void run(connection);
       });
-      while (running.size > 0 && !signal?.aborted) await news.wait();
+      await finished.until(() => running.size === 0 || signal?.aborted === true);
       if (running.size > 0) signal?.throwIfAborted();
     } finally {
       stopListening();
@@ -121,24 +136,13 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
   }
 }
 
-async function nextChannel(ref: StreamRef<AcceptQueue>, options?: CallOptions): Promise<SocketConnection | null> {
+async function nextConnection(ref: StreamRef<AcceptQueue>, options?: CallOptions): Promise<SocketConnection | null> {
   try {
     return await ref.call(() => () => ref.stream.waiting.shift() ?? WAIT, options);
   } catch (error) {
     if (error instanceof StreamError && error.code === 'CLOSED' && !ref.share.isOpen()) return null;
     throw error;
   }
-}
-
-/** As `await using`, but an error of the handler wins over one from closing. */
-async function attend(portal: Portal, handle: (portal: Portal) => Awaitable<void>): Promise<void> {
-  try {
-    await handle(portal);
-  } catch (error) {
-    await quietly(() => portal.close());
-    throw error;
-  }
-  await portal[Symbol.asyncDispose]();
 }
 
 function warn(listener: Listener, error: unknown): void {

@@ -1,4 +1,5 @@
 import { checkInstance } from '../core/support/arguments.js';
+import { checkOptions } from '../core/support/options.js';
 import * as hidden from '../core/hidden.js';
 import { BufferedInput, BufferedOutput } from '../filters/buffered.js';
 import { TimedInput, TimedOutput } from '../filters/timed.js';
@@ -29,8 +30,9 @@ export class BufferedPortal {
   private constructor() {}
 
   /** Holds what is sent until it has `size` bytes, or until `output.flush()` or `close()`. Default 64 Ki. */
-  static make(portal: Portal, { size }: { size?: number } = {}): Portal {
+  static make(portal: Portal, options: { size?: number } = {}): Portal {
     checkInstance('portal', portal, Portal);
+    const { size } = checkOptions('BufferedPortal.make', options, ['size']);
     return portal[hidden.withLayer]({
       label: 'Buffered',
       wrap: ({ input, output }) => ({

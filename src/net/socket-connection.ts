@@ -6,6 +6,7 @@ import type { ByteOutput } from '../core/output.js';
 import { listen } from '../node/streams/foreign.js';
 import { showAddress, type InetAddress } from './address.js';
 import { Connection, type Route, type SocketOwner } from './connection.js';
+import { resetSocket } from './reset.js';
 import { SocketOutput, SocketSink } from './socket-sink.js';
 import { SocketSource } from './socket-source.js';
 
@@ -22,13 +23,11 @@ export function routeOf(socket: Socket, path?: string): Route {
   const localAddress = inetAddress(socket.localAddress, socket.localPort);
   const remoteAddress = inetAddress(socket.remoteAddress, socket.remotePort);
   const place = path === undefined ? remoteAddress : { path };
-  const isPlainTcp = localAddress !== undefined && !('encrypted' in socket);
   return {
     name: place === undefined ? 'Socket' : `Socket(${showAddress(place)})`,
     localAddress,
     remoteAddress,
     host: remoteAddress?.host,
-    reset: isPlainTcp ? () => void (socket.destroyed || socket.resetAndDestroy()) : undefined,
   };
 }
 
@@ -72,10 +71,14 @@ export class SocketConnection extends Connection implements SocketOwner {
     else linger(socket);
   }
 
+  /** Whether the peer has been sent all that was written, and a clean end. */
+  hasEndedOutput(): boolean {
+    return this.secured?.hasEndedOutput() ?? this.#socket.writableEnded;
+  }
+
   abort(reason: unknown): void {
     if (this.secured !== undefined) return this.secured.abort(reason);
-    // The system refuses to reset a socket that is being shut down. The peer has all of its data by then.
-    if (!this.#socket.writableEnded) this.route.reset?.();
+    resetSocket(this.#socket);
     const error = new StreamError('CLOSED', `${this} was aborted: ${messageOf(reason)}`, { cause: reason });
     this.#fail(error);
   }

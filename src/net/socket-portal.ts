@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { Socket, type LookupFunction } from 'node:net';
+import { isIP, Socket, type LookupFunction, type TcpSocketConnectOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { wrongType, type CallOptions } from '../core/support/arguments.js';
+import { checkInteger, wrongType, type CallOptions } from '../core/support/arguments.js';
 import { ignore } from '../core/support/awaitable.js';
+import { checkOptions } from '../core/support/options.js';
 import { ReadableSource } from '../node/streams/readable-source.js';
 import { WritableSink } from '../node/streams/writable-sink.js';
 import { checkAddress, showAddress, type Address, type FullAddress } from './address.js';
@@ -19,17 +20,44 @@ export interface SocketOptions extends CallOptions {
   noDelay?: boolean;
   /** Probes a connection that is idle, so that a peer that has vanished is noticed. Default false. */
   keepAlive?: boolean;
+  /** The IP address of this machine from which a TCP connection is made. By default the system chooses. */
+  localAddress?: string;
+  /** The port from which a TCP connection is made. By default any that is free. */
+  localPort?: number;
+}
+
+/** The options that `dial` heeds: those above, and the `lookup` of Node's sockets. */
+type DialOptions = SocketOptions & { lookup?: LookupFunction };
+
+/** The names of the options of every new connection. */
+export const SOCKET_OPTIONS = [
+  'signal',
+  'timeout',
+  'noDelay',
+  'keepAlive',
+  'localAddress',
+  'localPort',
+  'lookup',
+] as const;
+
+/** Where a connection is made from, as Node takes it. With `family`, a name resolves to an address that can be reached from there. */
+function checkLocalEnd({ localAddress, localPort }: SocketOptions): Partial<TcpSocketConnectOpts> {
+  const family = typeof localAddress === 'string' ? isIP(localAddress) : 0;
+  if (localAddress !== undefined && family === 0) throw wrongType('localAddress', 'an IP address', localAddress);
+  return { localAddress, family, localPort: checkInteger('localPort', localPort ?? 0, 0, 0xffff) };
 }
 
 /** Connects a new socket, or destroys it. */
 export async function dial(
   address: FullAddress,
-  { noDelay = true, keepAlive = false, lookup }: SocketOptions & { lookup?: LookupFunction },
+  options: DialOptions,
   signal: AbortSignal,
 ): Promise<{ socket: Socket; route: Route }> {
+  const { noDelay = true, keepAlive = false, lookup } = options;
+  const localEnd = checkLocalEnd(options);
   const socket = new Socket({ allowHalfOpen: true }).on('error', ignore);
   try {
-    await once(socket.connect({ ...address, lookup }), 'connect', { signal });
+    await once(socket.connect({ ...localEnd, ...address, lookup }), 'connect', { signal });
   } catch (error) {
     socket.destroy();
     throw error;
@@ -46,6 +74,7 @@ export class SocketPortal {
   /** A refused connection is IO and a slow one TIMEOUT; both name the address. */
   static async make(address: Address, options: SocketOptions = {}): Promise<Portal> {
     const to = checkAddress(address, 1);
+    checkOptions<DialOptions>('SocketPortal.make', options, SOCKET_OPTIONS);
     return attempt(`connect to ${showAddress(to)}`, options, async (signal) => {
       const { socket, route } = await dial(to, options, signal);
       return Portal.on(new SocketConnection(socket, route));

@@ -14,11 +14,11 @@ import type { SocketOwner } from './connection.js';
 export class SocketSink extends OutputBody<Uint8Array> {
   readonly #socket: Socket;
   readonly #owner: SocketOwner;
-  readonly #news = new Wakeup();
+  readonly #changed = new Wakeup();
   readonly #failed = new ErrorLatch();
   #failure: { error: unknown } | undefined = undefined;
   /** Whether anything was written that a failure of the connection may have lost. */
-  #hasStake = false;
+  #mayHaveLostData = false;
 
   constructor(socket: Socket, owner: SocketOwner) {
     super();
@@ -28,15 +28,14 @@ export class SocketSink extends OutputBody<Uint8Array> {
 
   push(chunk: Uint8Array): Awaitable<void> {
     if (this.#failure !== undefined) throw this.#failure.error;
-    this.#hasStake = true;
-    this.#socket.write(chunk, this.#news.notify);
-    return this.#until(this.#isWritten);
+    this.#mayHaveLostData = true;
+    this.#socket.write(chunk, this.#changed.notify);
+    return this.#changed.until(this.#isPushed);
   }
 
   override close(): Awaitable<void> {
-    if (this.#failure === undefined) this.#socket.end(this.#news.notify);
-    const isOver = (): boolean => this.#socket.writableFinished || (this.#failure !== undefined && !this.#hasStake);
-    return after(this.#until(isOver), () => this.#owner.noteShut());
+    if (this.#failure === undefined) this.#socket.end(this.#changed.notify);
+    return after(this.#changed.until(this.#isEnded), () => this.#owner.noteShut());
   }
 
   override abort(reason: unknown): void {
@@ -47,6 +46,11 @@ export class SocketSink extends OutputBody<Uint8Array> {
     return this.#failed.watch(listener);
   }
 
+  /** What the system has taken may still be lost, and Node does not tell how much of it the peer has acknowledged. */
+  override [hidden.arrived](): number {
+    return 0;
+  }
+
   override toString(): string {
     return this.#owner.toString();
   }
@@ -55,21 +59,23 @@ export class SocketSink extends OutputBody<Uint8Array> {
   stop(error: unknown, isSafe = false): void {
     this.#failure ??= { error };
     this.#failed.raise(error);
-    if (isSafe) this.#hasStake = false;
-    this.#news.notify();
+    if (isSafe) this.#mayHaveLostData = false;
+    this.#changed.notify();
   }
 
   /** A write that failed or was cut off also leaves the socket's queue. Its error follows, through `stop`. */
-  readonly #isWritten = (): boolean => {
+  readonly #isPushed = (): boolean => {
     const socket = this.#socket;
-    return socket.writableLength === 0 && !socket.errored && !socket.destroyed;
+    if (socket.writableLength === 0 && !socket.errored && !socket.destroyed) return true;
+    if (this.#failure !== undefined) throw this.#failure.error;
+    return false;
   };
 
-  #until(isDone: () => boolean): Awaitable<void> {
-    if (isDone()) return;
-    if (this.#failure !== undefined) throw this.#failure.error;
-    return this.#news.wait().then(() => this.#until(isDone));
-  }
+  readonly #isEnded = (): boolean => {
+    if (this.#socket.writableFinished) return true;
+    if (this.#failure !== undefined && this.#mayHaveLostData) throw this.#failure.error;
+    return this.#failure !== undefined;
+  };
 }
 
 /** Writes a large array without a copy. That fills the pusher, so the write lasts until the socket is done with it. */

@@ -13,8 +13,8 @@ export class SocketSource extends InputBody<Uint8Array> {
   readonly #converter = new ChunkConverter();
   readonly #held = new ChunkQueue(BYTES);
   readonly #stopListening: () => void;
-  /** How the input ended. The first word counts. */
-  #fate: 'ended' | 'closed' | { error: unknown } | undefined;
+  /** How the input ended. Only the first ending counts. */
+  #ending: 'ended' | 'closed' | { error: unknown } | undefined;
   /** Resolves the pull that waits. */
   #deliver: ((chunk: Uint8Array) => void) | undefined = undefined;
 
@@ -22,7 +22,7 @@ export class SocketSource extends InputBody<Uint8Array> {
     super();
     this.#socket = socket;
     this.#owner = owner;
-    this.#fate = socket.readableEnded ? 'ended' : undefined;
+    this.#ending = socket.readableEnded ? 'ended' : undefined;
     this.#stopListening = listen(socket, {
       data: (chunk) => this.#receive(chunk),
       end: () => {
@@ -36,8 +36,8 @@ export class SocketSource extends InputBody<Uint8Array> {
 
   pull(): Awaitable<Uint8Array | null> {
     if (this.#held.size > 0) return this.#held.shift();
-    if (typeof this.#fate === 'object') throw this.#fate.error;
-    if (this.#fate !== undefined) return null;
+    if (typeof this.#ending === 'object') throw this.#ending.error;
+    if (this.#ending !== undefined) return null;
     if (this.#socket.isPaused()) this.#socket.resume();
     return new Promise((resolve) => (this.#deliver = resolve));
   }
@@ -47,7 +47,7 @@ export class SocketSource extends InputBody<Uint8Array> {
   }
 
   override close(): void {
-    if (this.#fate === undefined) this.#socket.resume();
+    if (this.#ending === undefined) this.#socket.resume();
     this.#held.clear();
     this.#settle('closed');
     this.#owner.noteShut();
@@ -60,12 +60,12 @@ export class SocketSource extends InputBody<Uint8Array> {
   /** Lets go of the socket. Reads get the data that has arrived, and then `error`. */
   stop(error: unknown): void {
     this.#stopListening();
-    if (this.#socket.destroyed) this.#salvage();
+    if (this.#socket.destroyed) this.#takeBuffered();
     this.#settle({ error });
   }
 
   /** A destroyed socket emits neither its buffered data nor its end. TLS over a Duplex is destroyed with both ended. */
-  #salvage(): void {
+  #takeBuffered(): void {
     const socket = this.#socket;
     // A read of more than there is succeeds only at the end.
     const rest: unknown = socket.errored ? null : socket.read(socket.readableLength + 1);
@@ -74,7 +74,7 @@ export class SocketSource extends InputBody<Uint8Array> {
   }
 
   #receive(data: unknown): void {
-    if (this.#fate !== undefined) return;
+    if (this.#ending !== undefined) return;
     const chunk = this.#converter.next(data);
     if (this.#deliver === undefined) this.#held.add(chunk);
     else this.#deliver(chunk);
@@ -82,8 +82,8 @@ export class SocketSource extends InputBody<Uint8Array> {
     if (this.#held.size >= CHUNK_SIZE) this.#socket.pause();
   }
 
-  #settle(fate: 'ended' | 'closed' | { error: unknown }): void {
-    this.#fate ??= fate;
+  #settle(ending: 'ended' | 'closed' | { error: unknown }): void {
+    this.#ending ??= ending;
     this.#deliver?.(BYTES.empty);
   }
 }

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DatagramSocket } from 'millrace/net';
-import { failsWith, isPending, rejection } from '../support/helpers.js';
+import { failsWith, fileWith, isPending, rejection, runNode } from '../support/helpers.js';
 import { closeAfterEach, hasIpv6, kept } from './support.js';
 
 const open = async (address = undefined, options = undefined) => kept(await DatagramSocket.make(address, options));
@@ -60,6 +60,57 @@ describe('DatagramSocket', () => {
     expect(await next(far)).to.equal('last');
     await failsWith('CLOSED', near.send('x', far.address));
     await open(near.address);
+  });
+
+  for (const [host, spelling] of [
+    ['127.0.0.1', 'localhost'],
+    ['127.0.0.1', undefined],
+    ['::1', '0:0:0:0:0:0:0:1'],
+  ]) {
+    it(`hears only the peer on ${host} that it is connected to as ${spelling}`, async function () {
+      if (host === '::1' && !hasIpv6) this.skip();
+      const [near, peer, other] = await Promise.all([1, 2, 3].map(() => open({ host, port: 0 })));
+      await other.send('early', near.address);
+      await peer.send('kept', near.address);
+      await isPending(new Promise(() => {}));
+      await Promise.all([near.connect({ host: spelling, port: peer.address.port }), near.send('hello')]);
+      expect(await peer.recv()).to.deep.equal({ data: Buffer.from('hello'), from: near.address });
+      await other.send('late', near.address);
+      await peer.send('reply', near.address);
+      expect([await next(near), await next(near)]).to.deep.equal(['kept', 'reply']);
+
+      await near.connect(other.address);
+      await near.send('your turn');
+      expect((await other.recv()).from).to.deep.equal(near.address);
+      await peer.send('dropped', near.address);
+      await other.send('heard', near.address);
+      expect(await next(near)).to.equal('heard');
+    });
+  }
+
+  it('keeps its peer when connect fails', async () => {
+    const [near, peer] = [await open(), await open()];
+    expect((await rejection(near.send('nowhere'))).message).to.match(/^to must be an address/);
+    await near.connect(peer.address);
+    expect(await rejection(near.connect({ port: 0 }))).to.be.instanceOf(RangeError);
+    await failsWith('IO', near.connect({ host: '::1', port: peer.address.port }), /not an IPv4 address/);
+    await Promise.all([near.send('last'), near.close()]);
+    expect(await next(peer)).to.equal('last');
+    await failsWith('CLOSED', near.connect(peer.address));
+  });
+
+  it('is its own in each worker of a cluster', async () => {
+    const script = `
+      import cluster from 'node:cluster';
+      import { once } from 'node:events';
+      import { DatagramSocket } from ${JSON.stringify(import.meta.resolve('millrace/net'))};
+      if (cluster.isPrimary) {
+        const workers = [cluster.fork(), cluster.fork()];
+        const ports = await Promise.all(workers.map(async (worker) => (await once(worker, 'message'))[0]));
+        for (const worker of workers) worker.process.kill();
+        console.log(new Set(ports).size);
+      } else process.send((await DatagramSocket.make()).address.port);`;
+    expect((await runNode([fileWith(script, 'cluster.mjs')])).stdout).to.equal('2\n');
   });
 
   it('checks its arguments', async () => {

@@ -147,12 +147,61 @@ describe('Listener', () => {
       };
       const serving = listener.serve(handle, { onError: (error) => errors.push(error.message) });
       const [slow, failing] = [await dial(listener), await dial(listener)];
-      expect([await ask(failing, 'fail'), await failing.recv()]).to.deep.equal(['fail', null]);
+      await failsWith('IO', ask(failing, 'fail'), /ECONNRESET/);
       await listener.close();
       expect(await isPending(serving)).to.equal(true);
       expect([await ask(slow, 'fine'), await slow.recv()]).to.deep.equal(['fine', null]);
       await serving;
       expect(errors).to.deep.equal(['as asked']);
+    });
+
+    for (const kind of ['TCP', 'TLS', 'a connection that it has upgraded']) {
+      it(`aborts the half reply of a handler that throws, on ${kind}`, async function () {
+        const identity = kind === 'TCP' ? undefined : certificate(this);
+        const listener = await listen({ port: 0 }, { tls: kind === 'TLS' ? identity : undefined });
+        const handle = async (plain) => {
+          const portal = kind.startsWith('T') ? plain : await SecurePortal.make(plain, { ...identity, isServer: true });
+          await portal.send('first half');
+          await portal.recv();
+          throw new Error('no second half');
+        };
+        void listener.serve(handle, { onError: () => {} });
+        const client = identity
+          ? kept(await SecurePortal.make(listener.address, { ca: identity.cert }))
+          : await dial(listener);
+        expect(await text(client.recv())).to.equal('first half');
+        await client.send('go on');
+        await failsWith('IO', client.recv(), /ECONNRESET/);
+      });
+    }
+
+    it('reports a failure at once, though the peer does not read', async () => {
+      const listener = await listen();
+      const handle = (portal) => {
+        void portal.send(Buffer.alloc(2 ** 25));
+        throw new Error('as asked');
+      };
+      let serving;
+      const reported = new Promise((onError) => (serving = listener.serve(handle, { onError })));
+      await rawClient(listener.address).catch(() => {});
+      expect((await reported).message).to.equal('as asked');
+      await listener.close();
+      await serving;
+    });
+
+    it('delivers a reply that the handler ended before it threw', async () => {
+      const listener = await listen();
+      const handle = async (portal) => {
+        await portal.send('whole');
+        await portal.close();
+        throw new Error('afterwards');
+      };
+      const reported = new Promise((onError) => void listener.serve(handle, { onError }));
+      const client = await dial(listener);
+      await reported;
+      await client.send('still lingering');
+      expect(await text(client.input.readAll())).to.equal('whole');
+      await client.close();
     });
 
     it('warns of a failure that nobody takes', async () => {

@@ -86,7 +86,7 @@ describe('a server under load', () => {
       const serving = listener.serve(handle, { onError() {} });
       const endings = [
         (client) => client.input.readAll().then(() => client.close()),
-        (client) => client.recv().then(() => client.close()),
+        (client) => client.recv().catch(() => client.close()).catch(() => {}),
         (client) => client.close(),
         (client) => client.output.abort(),
       ];

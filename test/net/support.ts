@@ -47,7 +47,7 @@ export const listen = async (address = { port: 0 }, options = undefined) => kept
 export async function connected(address = { port: 0 }, tls = undefined) {
   const listener = await Listener.make(address, { tls });
   try {
-    const client = await (tls ? SecurePortal : SocketPortal).make(listener.address, { ca: tls?.cert });
+    const client = await (tls ? SecurePortal : SocketPortal).make(listener.address, tls && { ca: tls.cert });
     return [kept(client), kept(await listener.accept())];
   } finally {
     await listener.close();
