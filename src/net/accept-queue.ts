@@ -1,11 +1,14 @@
-import { createServer, type Server, type Socket } from 'node:net';
-import { createServer as createSecureServer, type TlsOptions, type TLSSocket } from 'node:tls';
+import type { Server, Socket } from 'node:net';
+import type { TlsOptions, TLSSocket } from 'node:tls';
 import { ignore } from '../core/support/awaitable.js';
 import { Stream } from '../core/schedule/stream.js';
 import { showAddress, type FullAddress } from './address.js';
 import type { Route } from './connection.js';
 import { secureConnection } from './secure-portal.js';
 import { routeOf, SocketConnection } from './socket-connection.js';
+
+const { createServer } = process.getBuiltinModule('node:net');
+const { createServer: createSecureServer } = process.getBuiltinModule('node:tls');
 
 const HANDSHAKE_TIMEOUT_MS = 30_000;
 

@@ -1,6 +1,6 @@
-import { Buffer } from 'node:buffer';
-import { isIPv6 } from 'node:net';
 import { checkInteger, wrongType } from '../core/support/arguments.js';
+
+const { isIPv6 } = process.getBuiltinModule('node:net');
 
 /** A TCP or UDP address. */
 export interface InetAddress {

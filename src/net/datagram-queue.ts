@@ -1,13 +1,15 @@
-import { createSocket, type Socket } from 'node:dgram';
-import { lookup } from 'node:dns/promises';
-import { once } from 'node:events';
-import { isIP, isIPv6, SocketAddress } from 'node:net';
-import { networkInterfaces } from 'node:os';
+import type { Socket } from 'node:dgram';
 import { after, ignore, type Awaitable } from '../core/support/awaitable.js';
 import { transferable } from '../core/support/bytes.js';
 import { Stream } from '../core/schedule/stream.js';
 import { showAddress, type InetAddress } from './address.js';
 import { socketError } from './connecting.js';
+
+const { createSocket } = process.getBuiltinModule('node:dgram');
+const { lookup } = process.getBuiltinModule('node:dns/promises');
+const { once } = process.getBuiltinModule('node:events');
+const { isIP, isIPv6, SocketAddress } = process.getBuiltinModule('node:net');
+const { networkInterfaces } = process.getBuiltinModule('node:os');
 
 /** The bounds of the receive queue. */
 const MOST_DATAGRAMS = 4096;

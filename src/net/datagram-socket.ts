@@ -1,5 +1,3 @@
-import { lookup } from 'node:dns/promises';
-import { isIP, isIPv6 } from 'node:net';
 import { wrongType, type CallOptions } from '../core/support/arguments.js';
 import { WAIT } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
@@ -10,6 +8,9 @@ import { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkInetAddress, showAddress, type InetAddress } from './address.js';
 import { attempt } from './connecting.js';
 import { DatagramQueue } from './datagram-queue.js';
+
+const { lookup } = process.getBuiltinModule('node:dns/promises');
+const { isIP, isIPv6 } = process.getBuiltinModule('node:net');
 
 function checkGroups(groups: string[]): string[] {
   if (!Array.isArray(groups)) throw wrongType('groups', 'an array', groups);

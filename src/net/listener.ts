@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import type { TlsOptions } from 'node:tls';
 import { onAbort } from '../core/support/abort.js';
@@ -17,6 +16,8 @@ import { attempt } from './connecting.js';
 import { AcceptQueue } from './accept-queue.js';
 import { Portal } from './portal.js';
 import type { SocketConnection } from './socket-connection.js';
+
+const { once } = process.getBuiltinModule('node:events');
 
 const DEFAULT_BACKLOG = 1024;
 

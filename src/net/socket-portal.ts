@@ -1,5 +1,4 @@
-import { once } from 'node:events';
-import { isIP, Socket, type LookupFunction, type TcpSocketConnectOpts } from 'node:net';
+import type { LookupFunction, TcpSocketConnectOpts, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { checkInteger, wrongType, type CallOptions } from '../core/support/arguments.js';
 import { ignore } from '../core/support/awaitable.js';
@@ -11,6 +10,9 @@ import { attempt } from './connecting.js';
 import { JoinedConnection, type Route } from './connection.js';
 import { Portal } from './portal.js';
 import { routeOf, SocketConnection } from './socket-connection.js';
+
+const { once } = process.getBuiltinModule('node:events');
+const net = process.getBuiltinModule('node:net');
 
 /** Options of a new connection. `signal` and `timeout` end with the attempt; see `TimedPortal` for later calls. */
 export interface SocketOptions extends CallOptions {
@@ -42,7 +44,7 @@ export const SOCKET_OPTIONS = [
 
 /** Where a connection is made from, as Node takes it. With `family`, a name resolves to an address that can be reached from there. */
 function checkLocalEnd({ localAddress, localPort }: SocketOptions): Partial<TcpSocketConnectOpts> {
-  const family = typeof localAddress === 'string' ? isIP(localAddress) : 0;
+  const family = typeof localAddress === 'string' ? net.isIP(localAddress) : 0;
   if (localAddress !== undefined && family === 0) throw wrongType('localAddress', 'an IP address', localAddress);
   return { localAddress, family, localPort: checkInteger('localPort', localPort ?? 0, 0, 0xffff) };
 }
@@ -55,7 +57,7 @@ export async function dial(
 ): Promise<{ socket: Socket; route: Route }> {
   const { noDelay = true, keepAlive = false, lookup } = options;
   const localEnd = checkLocalEnd(options);
-  const socket = new Socket({ allowHalfOpen: true }).on('error', ignore);
+  const socket = new net.Socket({ allowHalfOpen: true }).on('error', ignore);
   try {
     await once(socket.connect({ ...localEnd, ...address, lookup }), 'connect', { signal });
   } catch (error) {
@@ -88,7 +90,7 @@ export class DuplexPortal {
 
   /** Takes over `stream`, and lets each of its directions end on its own. */
   static make(stream: Duplex): Portal {
-    if (stream instanceof Socket) return Portal.on(new SocketConnection(stream, routeOf(stream)));
+    if (stream instanceof net.Socket) return Portal.on(new SocketConnection(stream, routeOf(stream)));
     if (typeof stream?.write !== 'function' || typeof stream.on !== 'function')
       throw wrongType('stream', 'a Node Duplex', stream);
     stream.allowHalfOpen = true;
