@@ -10,7 +10,7 @@ const LAYERS = {
   platform: [],
   core: [],
   text: ['core'],
-  ends: ['core', 'text'],
+  ends: ['core', 'text', 'adapters/foreign.ts', 'adapters/web-types.ts'],
   filters: ['core', 'ends'],
   adapters: ['core', 'ends', 'text'],
   node: ['core', 'ends', 'text', 'filters', 'adapters'],
@@ -42,7 +42,7 @@ export default ts.config(
   { languageOptions: { globals: globals.node } },
   {
     files: ['src/**/*.ts'],
-    languageOptions: { parserOptions: { projectService: true } },
+    languageOptions: { parserOptions: { project: ['tsconfig.json', 'tsconfig.web.json'] } },
     plugins: {
       'import-x': importX,
       millrace: { rules: { 'no-import-cycles': noImportCycles, 'no-buffer-assignments': noBufferAssignments } },

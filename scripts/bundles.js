@@ -1,30 +1,108 @@
-// What the bundler makes of `src`.
+// What the bundler makes of `src`. `exports` in package.json says which entry points there are, and for which runtimes.
+//
+// The bundler is Rolldown because it leaves a top-level `const` as it is. esbuild makes it a `var`, which V8 then has
+// to load and check in every hot loop.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 
-const { exports, dependencies } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
-const folders = Object.keys(exports)
-  .filter((subpath) => /^\.\/\w+$/.test(subpath))
-  .map((subpath) => subpath.slice(2));
+const { exports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-const node = {
-  input: {
-    index: 'src/index.ts',
-    ...Object.fromEntries(folders.map((name) => [`${name}/index`, `src/${name}/index.ts`])),
-  },
-  platform: 'node',
-  external: (id) => Object.keys(dependencies).some((name) => id.startsWith(name)),
-  resolve: { alias: { '#platform': path.resolve('src/platform/node.ts') } },
-  output: {
-    dir: 'dist',
-    chunkFileNames: 'shared/[name].js',
-    sourcemap: true,
-    sourcemapExcludeSources: true,
-    keepNames: true,
-    minifyInternalExports: false,
-    comments: { jsdoc: false },
-    codeSplitting: { groups: [{ name: 'core', test: /src[\\/](core|platform|ends|text|filters|adapters|node)[\\/]/ }] },
+/** The sources of the entry points that have a file for `condition`, by their names in the output. */
+function entries(condition, main) {
+  const folders = Object.keys(exports)
+    .filter((subpath) => subpath !== '.' && exports[subpath][condition])
+    .map((subpath) => subpath.slice(2));
+  return { index: main, ...Object.fromEntries(folders.map((name) => [`${name}/index`, `src/${name}/index.ts`])) };
+}
+
+const isDependency = (id) => Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`));
+
+/** The licence of a package whose code is built in, as a comment that minifiers keep. */
+const licence = (name) => `/*! Contains ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
+
+/**
+ * Messages and `toString()` show the names of handles and bodies, so these are spelt out where no minifier changes
+ * them. Unlike an assignment, a getter lets a bundler drop a class that is not used. No line moves.
+ */
+const spellOutClassNames = {
+  name: 'spell-out-class-names',
+  transform(source, id) {
+    if (!id.endsWith('.ts')) return null;
+    const classes = this.parse(source, { lang: 'ts' })
+      .body.map((statement) => statement.declaration ?? statement)
+      .filter((node) => node.type === 'ClassDeclaration' && (node.superClass || node.abstract));
+    const code = classes.reduceRight((text, { id, body }) => {
+      const end = body.end - 1;
+      return `${text.slice(0, end)};static get name() { return '${id.name}'; }${text.slice(end)}`;
+    }, source);
+    return { code, map: null };
   },
 };
 
-export const BUNDLES = [node];
+function library(platform, options, output) {
+  return {
+    resolve: { alias: { '#platform': path.resolve(`src/platform/${platform}.ts`) } },
+    plugins: [spellOutClassNames],
+    ...options,
+    // The maps point to `src`, which is in the package.
+    output: { sourcemap: true, sourcemapExcludeSources: true, comments: { jsdoc: false }, ...output },
+  };
+}
+
+/** Node pays for each file that it loads. So `millrace` is one file behind its list of exports, which all share. */
+const node = library(
+  'node',
+  {
+    input: entries('default', 'src/index.ts'),
+    platform: 'node',
+    external: (id) => isDependency(id) || id.endsWith('node-lazy.cjs'),
+    makeAbsoluteExternalsRelative: true,
+  },
+  {
+    dir: 'dist',
+    chunkFileNames: 'shared/[name].js',
+    paths: (id) => (id.endsWith('node-lazy.cjs') ? './shared/node-lazy.cjs' : id),
+    minifyInternalExports: false,
+    codeSplitting: {
+      groups: [
+        {
+          name: 'core',
+          test: (id) => /^(core|platform|ends|text|filters|adapters|node)\b/.test(path.relative('src', id)),
+        },
+      ],
+    },
+  },
+);
+
+const nodeLazy = {
+  input: 'src/platform/node-lazy.cts',
+  platform: 'node',
+  external: (id) => !id.endsWith('.cts'),
+  makeAbsoluteExternalsRelative: false,
+  output: { file: 'dist/shared/node-lazy.cjs', format: 'cjs' },
+};
+
+const nodeCodePages = {
+  input: 'src/platform/node-code-pages.ts',
+  platform: 'node',
+  output: { file: 'dist/shared/node-code-pages.cjs', format: 'cjs', strict: true, banner: licence('@exodus/bytes') },
+};
+
+/** A page pays for each byte. So here each source file stays a file, which users' bundlers can leave out as a whole. */
+const web = library(
+  'web',
+  {
+    input: entries('browser', 'src/portable.ts'),
+    platform: 'browser',
+    external: (id) => isDependency(id) || id.startsWith('node:'),
+  },
+  {
+    dir: 'dist/web',
+    preserveModules: true,
+    preserveModulesRoot: 'src',
+    entryFileNames: ({ name }) => `${name.replace(/^.*node_modules\//, 'vendor/')}.js`,
+    banner: ({ name }) => (name.endsWith('@noble/hashes/sha2') ? licence('@noble/hashes') : ''),
+  },
+);
+
+export const BUNDLES = [node, nodeLazy, nodeCodePages, web];

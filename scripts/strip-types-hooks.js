@@ -1,7 +1,7 @@
 // The module hooks behind `strip-types.js`. They compile each file alone, and check no types.
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { transform } from 'esbuild';
+import { transform, transformSync } from 'esbuild';
 
 /** TypeScript files import each other by the names that they would have once compiled. */
 export function resolve(specifier, context, next) {
@@ -10,10 +10,19 @@ export function resolve(specifier, context, next) {
   return next(existsSync(source) ? source.href : specifier, context);
 }
 
-export async function load(url, context, next) {
-  if (!url.startsWith('file:') || !url.endsWith('.ts')) return next(url, context);
+const isTypeScript = (url) => url.startsWith('file:') && url.endsWith('.ts');
+const asModule = ({ code }) => ({ format: 'module', source: code, shortCircuit: true });
+
+function compile(url, transformer) {
   const sourcefile = fileURLToPath(url);
   const options = { loader: 'ts', target: 'es2022', sourcefile, sourcemap: 'inline', sourcesContent: false };
-  const { code } = await transform(readFileSync(sourcefile, 'utf8'), options);
-  return { format: 'module', source: code, shortCircuit: true };
+  return transformer(readFileSync(sourcefile, 'utf8'), options);
+}
+
+export async function load(url, context, next) {
+  return isTypeScript(url) ? asModule(await compile(url, transform)) : next(url, context);
+}
+
+export function loadSync(url, context, next) {
+  return isTypeScript(url) ? asModule(compile(url, transformSync)) : next(url, context);
 }

@@ -1,4 +1,9 @@
 // Lets Node run the tests and examples, which are TypeScript: `node --import ./scripts/strip-types.js FILE`.
-import { register } from 'node:module';
+import module from 'node:module';
 
-register('./strip-types-hooks.js', import.meta.url);
+// Node 20 has only `register`, and Node 26 warns against it.
+if (parseInt(process.versions.node) < 24) module.register('./strip-types-hooks.js', import.meta.url);
+else {
+  const { resolve, loadSync } = await import('./strip-types-hooks.js');
+  module.registerHooks({ resolve, load: loadSync });
+}

@@ -3,7 +3,11 @@
 //
 // Inside the library an array of bytes is always a `Bytes`, which here is a `Buffer`. Functions that read or fill an
 // array take only those; `asBytes` makes one of any `Uint8Array`.
-import type { InspectOptions } from 'node:util';
+import type { MutexInterface } from 'async-mutex';
+import lazy from './node-lazy.cjs';
+import type { InspectOptions, StandardDecoder, StandardEncoder } from './types.js';
+
+export type { InspectOptions, StandardDecoder, StandardEncoder };
 
 // An ES import of a built-in module costs milliseconds, as it loads all that the module otherwise loads on demand.
 const { Buffer, constants, transcode, isAscii, isUtf8 } = process.getBuiltinModule('node:buffer');
@@ -129,8 +133,6 @@ export function warn(message: string): void {
   process.emitWarning(message, 'MillraceWarning');
 }
 
-export type { InspectOptions };
-
 /** A value as the console shows it. */
 export function inspect(value: unknown, options: InspectOptions): string {
   return process.getBuiltinModule('node:util').inspect(value, options);
@@ -141,15 +143,24 @@ export function sha256(text: string): Uint8Array {
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest();
 }
 
-/** The modules of `@exodus/bytes` that hold the code pages. */
-export interface CodePageModules {
-  encoding: typeof import('@exodus/bytes/encoding.js');
-  'single-byte': typeof import('@exodus/bytes/single-byte.js');
-  'multi-byte': typeof import('@exodus/bytes/multi-byte.js');
+/** A new mutex of `async-mutex`. */
+export function makeMutex(): MutexInterface {
+  return new (lazy.asyncMutex().Mutex)();
 }
 
-/** Synchronous, because an unknown label has to fail in `make()`. */
-export function loadCodePages<Name extends keyof CodePageModules>(name: Name): CodePageModules[Name] {
-  const { createRequire } = process.getBuiltinModule('node:module');
-  return createRequire(import.meta.url)(`@exodus/bytes/${name}.js`) as CodePageModules[Name];
+// ─── Code pages ───
+
+/** The name that the Encoding standard has for a label; undefined if it has none. */
+export function codePageName(label: string): string | undefined {
+  return lazy.codePages().normalizeEncoding(label) ?? undefined;
+}
+
+/** With `isFatal`, the decoder throws on malformed input. */
+export function makeStandardDecoder(encoding: string, isFatal: boolean): StandardDecoder {
+  return new (lazy.codePages().TextDecoder)(encoding, { fatal: isFatal });
+}
+
+/** A page that can reach this function has to load the tables of all code pages. */
+export function makeStandardEncoder(encoding: string): StandardEncoder {
+  return lazy.codePages().makeStandardEncoder(encoding);
 }

@@ -9,8 +9,8 @@ import { ROOT } from './helpers.js';
 export function apiReports() {
   const { exports } = JSON.parse(readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
   const entries = Object.entries(exports)
-    .filter(([, file]) => file.endsWith('.js'))
-    .map(([subpath, file]) => [`millrace${subpath.slice(1)}`, path.join(ROOT, file.replace(/js$/, 'd.ts'))]);
+    .filter(([, { types }]) => types !== undefined)
+    .map(([subpath, { types }]) => [`millrace${subpath.slice(1)}`, path.join(ROOT, types.default ?? types)]);
   const program = ts.createProgram(Object.values(Object.fromEntries(entries)), { module: ts.ModuleKind.NodeNext });
   const checker = program.getTypeChecker();
   const printer = ts.createPrinter({ removeComments: true });
