@@ -2,125 +2,110 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import * as m from 'millrace';
+import { EndianInput, t } from 'millrace/data';
 import { SharedInput } from 'millrace/threads';
-import { fuzzRuns } from '../support/helpers.js';
-import { cut, scriptedBytes, scriptedChars } from '../support/streams.js';
+import { fileWith, fuzzRuns } from '../support/helpers.js';
+import { cut, scriptedBytes, scriptedChars, seeded } from '../support/streams.js';
+import { Model } from './model.js';
 
-/** Each method returns the result, or throws the error's code. */
-class Model {
-  position = 0;
+// ─── The calls ───
 
-  constructor(rest, fails, isText) {
-    Object.assign(this, { rest, fails, isText });
-  }
+const ASCII = ['a', 'a', 'b', '\r', '\n'];
+/** With a surrogate pair, and each of its halves alone. */
+const UNICODE = [...ASCII, ...ASCII, '😀', '\ud83d', '\ude00'];
 
-  /** Called when a call has to look past the last element. */
-  reachEnd() {
-    if (this.fails) throw 'IO';
-  }
-
-  take(count) {
-    const taken = this.rest.slice(0, count);
-    this.rest = this.rest.slice(count);
-    this.position += taken.length;
-    return taken;
-  }
-
-  peek(count) {
-    if (count > this.rest.length) this.reachEnd();
-    return this.rest.slice(0, count);
-  }
-
-  readExactly(count) {
-    if (this.peek(count).length < count) throw 'INCOMPLETE';
-    return this.take(count);
-  }
-
-  skip(count) {
-    if (count <= this.rest.length || !this.fails) return this.take(count).length;
-    throw this.take(count) === '' ? 'IO' : 'INCOMPLETE';
-  }
-
-  accept(literal) {
-    if (literal.length > this.rest.length && literal.startsWith(this.rest)) this.reachEnd();
-    return this.rest.startsWith(literal) && this.take(literal.length) === literal;
-  }
-
-  unread(chunk) {
-    this.rest = chunk + this.rest;
-    this.position -= chunk.length;
-  }
-
-  readUntil(delimiter, { limit, overflow }) {
-    const at = this.rest.slice(0, limit).indexOf(delimiter);
-    if (at >= 0) return this.take(at + delimiter.length);
-    if (overflow === 'cut' && this.rest.length >= limit) return this.take(limit);
-    if (this.rest.length > limit) throw 'LIMIT';
-    this.reachEnd();
-    return this.take(limit) || null;
-  }
-
-  readLine({ limit = Infinity, newline = this.isText ? 'any' : 'lf' } = {}) {
-    const ending = (newline === 'any' ? /\r\n|\r|\n/ : /\r?\n/).exec(this.rest);
-    if (ending === null) {
-      if (this.rest.replace(/\r$/, '').length > limit) throw 'LIMIT';
-      this.reachEnd();
-    }
-    const length = ending?.index ?? this.rest.length;
-    if (length > limit) throw 'LIMIT';
-    return this.rest === '' ? null : this.take(length + (ending?.[0].length ?? 0)).slice(0, length);
-  }
-}
-
-const text = (options) => fc.string({ unit: fc.constantFrom('a', 'a', 'b', '\r', '\n'), ...options });
-const small = fc.nat(12);
+const textOf = (units, options) => fc.string({ unit: fc.constantFrom(...units), ...options });
 const named = (name, ...args) => fc.tuple(fc.constant(name), ...args);
-const anyCall = fc.oneof(
-  named('peek', small),
-  named('readExactly', small),
-  named('skip', small),
-  named('accept', text({ maxLength: 2 })),
-  named('unread', text({ maxLength: 4 })),
-  named('readLine'),
-  named('readLine', fc.record({ limit: small, newline: fc.constantFrom('any', 'lf') })),
-  named(
-    'readUntil',
-    text({ minLength: 1, maxLength: 3 }),
-    fc.record({ limit: fc.integer({ min: 1, max: 20 }), overflow: fc.constantFrom('throw', 'cut') }),
-  ),
-  named('cancelled'),
-);
-const anyCase = fc.record({
-  data: text({ maxLength: 80, size: 'max' }),
-  sizes: fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 }),
-  calls: fc.array(anyCall, { maxLength: 25, size: 'max' }),
-  isText: fc.boolean(),
-  fails: fc.boolean(),
-  async: fc.boolean(),
-  overlaps: fc.boolean(),
-});
 
-function expectedOf(model, [name, ...args]) {
-  try {
-    return name === 'cancelled' ? 'cancelled' : model[name](...args);
-  } catch (code) {
-    return { code };
-  }
+/** Any call on bytes or characters. `count` gives the sizes and limits. */
+function anyCall(isText, count) {
+  const positive = count.map((number) => number + 1);
+  const ownCalls = isText
+    ? [named('readChar'), named('readWhile', fc.subarray([...new Set(UNICODE)]), fc.record({ limit: positive }))]
+    : [named('readByte'), named('readInto', count), named('readValue', fc.integer({ min: 1, max: 12 }))];
+  return fc.oneof(
+    ...ownCalls,
+    named('read', positive),
+    named('peek', count),
+    named('readExactly', count),
+    named('skip', count),
+    named('accept', textOf(ASCII, { maxLength: 2 })),
+    named('unread', textOf(isText ? UNICODE : ASCII, { maxLength: 4 })),
+    named('readLine', fc.constant(undefined)),
+    named('readLine', fc.record({ limit: count, newline: fc.constantFrom('any', 'lf') })),
+    named(
+      'readUntil',
+      textOf(ASCII, { minLength: 1, maxLength: 3 }),
+      fc.record({ limit: fc.integer({ min: 1, max: 20 }), overflow: fc.constantFrom('throw', 'cut') }),
+    ),
+    named('cancelled'),
+  );
 }
 
-async function actualOf(input, [name, ...args]) {
-  if (name === 'cancelled') {
-    // It cannot succeed, so whether it runs or is cancelled first, it must consume nothing.
+const STRINGS = Array.from({ length: 13 }, (_, length) => t.string({ length }));
+
+/** The calls that are not simply the method of their name, with the same arguments. */
+const CALLS = {
+  unread: (input, text) => input.unread(input instanceof m.ByteInput ? Buffer.from(text) : text),
+  readWhile: (input, allowed, options) => input.readWhile((char) => allowed.includes(char), options),
+  readValue: (input, length) => EndianInput.make(input).read(STRINGS[length]),
+  async readInto(input, count) {
+    const target = Buffer.alloc(count);
+    return target.subarray(0, await input.readInto(target));
+  },
+  /** It cannot succeed, so whether it runs or is cancelled first, it must consume nothing. */
+  cancelled(input) {
     const controller = new AbortController();
-    const reading = input.readExactly(1000, { signal: controller.signal });
+    const reading = input.readExactly(2 ** 24, { signal: controller.signal });
     queueMicrotask(() => controller.abort());
     return reading.catch(() => 'cancelled');
+  },
+};
+
+function outcomeOf(input, [name, ...args]) {
+  const isPartial = (code) => code === 'INCOMPLETE' && (name === 'skip' || name === 'readInto');
+  return (CALLS[name]?.(input, ...args) ?? input[name](...args)).catch((error) => {
+    const { code = error, elementsProcessed } = error;
+    return isPartial(code) ? { code, consumed: elementsProcessed } : { code };
+  });
+}
+
+const asText = (outcome) => (outcome instanceof Uint8Array ? String(outcome) : outcome);
+
+/** Makes the calls on `inputs`, which take turns, or all at once on the first if they are to overlap. */
+async function compare(inputs, model, { calls, overlaps }) {
+  const started = [];
+  for (const [index, call] of calls.entries()) {
+    const outcome = outcomeOf(inputs[overlaps ? 0 : index % inputs.length], call);
+    started.push(overlaps ? outcome : await outcome);
   }
-  const given = name === 'unread' && input instanceof m.ByteInput ? [Buffer.from(args[0])] : args;
-  return input[name](...given).then(
-    (result) => (result instanceof Uint8Array ? String(result) : result),
-    ({ code }) => ({ code }),
-  );
+  const outcomes = await Promise.all(started);
+  const rest = [];
+  for (let chunk; (chunk = await inputs[0].read().catch(() => null)) !== null;) rest.push(chunk);
+  // Only now are arrays looked at, so that one that a later call overwrote shows.
+  const actual = outcomes.map(asText);
+  expect(actual).to.deep.equal(calls.map((call, index) => model.outcomeOf(call, actual[index])));
+  expect(rest.join('')).to.equal(model.take(Infinity));
+  expect(inputs[0].position).to.equal(model.position);
+  await Promise.all(inputs.map((input) => input.close()));
+}
+
+// ─── The inputs ───
+
+const anyCase = fc.boolean().chain((isText) =>
+  fc.record({
+    isText: fc.constant(isText),
+    data: textOf(isText ? UNICODE : ASCII, { maxLength: 80, size: 'max' }),
+    sizes: fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 }),
+    calls: fc.array(anyCall(isText, fc.nat(12)), { maxLength: 25, size: 'max' }),
+    fails: fc.boolean(),
+    async: fc.boolean(),
+    overlaps: fc.boolean(),
+  }),
+);
+
+function sourceOf({ data, sizes, isText, fails, async }) {
+  return (isText ? scriptedChars : scriptedBytes)([...cut(data, sizes), fails ? new Error('failed') : null], { async });
 }
 
 /** Each gives the handles that take turns. */
@@ -137,21 +122,30 @@ const SETUPS = {
 describe('the model', () => {
   for (const [name, setUp] of Object.entries(SETUPS)) {
     it(`fuzz: agrees with ${name}`, async () => {
-      const agrees = async ({ data, sizes, calls, isText, fails, async, overlaps }) => {
-        const script = [...cut(data, sizes), fails ? new Error('failed') : null];
-        const inputs = await setUp((isText ? scriptedChars : scriptedBytes)(script, { async }));
-        const model = new Model(data, fails, isText);
-        const results = [];
-        for (const [index, call] of calls.entries()) {
-          const result = actualOf(inputs[overlaps ? 0 : index % inputs.length], call);
-          results.push(overlaps ? result : await result);
-        }
-        expect(await Promise.all(results)).to.deep.equal(calls.map((call) => expectedOf(model, call)));
-        expect(String(await inputs[0].peek(model.rest.length))).to.equal(model.rest);
-        expect(inputs[0].position).to.equal(model.position);
-        await Promise.all(inputs.map((input) => input.close()));
-      };
+      const agrees = async (given) =>
+        compare(await setUp(sourceOf(given)), new Model(given.data, given.fails, given.isText), given);
       await fc.assert(fc.asyncProperty(anyCase, agrees), fuzzRuns(500));
     });
   }
+
+  // A file is read into a few blocks that are used again and again, so this one has to be several blocks long.
+  it('fuzz: agrees with a file, which lends its memory', async () => {
+    const random = seeded(1);
+    const data = Array.from({ length: 600_000 }, () => ASCII[Math.floor(random() * ASCII.length)]).join('');
+    const file = fileWith(data);
+    // Blocks are multiples of 16 KiB long. These counts stop just short of their ends, where small reads then cross.
+    const nearBlocks = fc
+      .tuple(fc.integer({ min: 1, max: 8 }), fc.nat(12))
+      .map(([blocks, less]) => blocks * 2 ** 14 - less);
+    const anyFileCase = fc.record({
+      start: fc.oneof(fc.constant(0), fc.nat(data.length)),
+      calls: fc.array(anyCall(false, fc.oneof(fc.nat(12), nearBlocks)), { maxLength: 40, size: 'max' }),
+      overlaps: fc.boolean(),
+    });
+    const agrees = (given) => {
+      const source = m.FileSource.make(file, { start: given.start });
+      return compare([source, source.share()], new Model(data.slice(given.start), false, false), given);
+    };
+    await fc.assert(fc.asyncProperty(anyFileCase, agrees), fuzzRuns(100));
+  });
 });
