@@ -28,7 +28,7 @@ describe('t', () => {
       [() => t.union(tag, { a: t.void }), TypeError, /arm "b"/],
       [() => t.union(tag, { a: t.void, b: t.void, c: t.void }), TypeError, /arm "c"/],
       [() => t.union(t.int8, {}), TypeError, /t\.enum/],
-      [() => t.convert(t.int8, { decode: Number }), TypeError, /encode/],
+      [() => t.convert(t.int8, { decode: Number, encode: 1 }), TypeError, /encode/],
     ]) {
       expect(make).to.throw(kind, message);
     }

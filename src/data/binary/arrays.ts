@@ -4,10 +4,10 @@ import { writeBytes, type Count } from './runs.js';
 import type { ByteCodec } from './scalars.js';
 import type { ByteReadCursor } from './read-cursor.js';
 import { checkArray, checkTypedArray } from '../types/checks.js';
-import type { NumberArray, TypedArrayDescription } from '../types/description.js';
+import { IS_HOST_LITTLE } from '../types/byte-order.js';
+import { isEmpty, mayBeEmpty } from '../types/emptiness.js';
+import type { Description, NumberArray, TypedArrayDescription } from '../types/description.js';
 import type { ByteWriteCursor } from './write-cursor.js';
-
-export const IS_HOST_LITTLE = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Reads the count of an array, and then the rest with `readItems`. */
 function arrayReader(count: Count, readItems: (cursor: ByteReadCursor, length: number) => unknown): ByteCodec['read'] {
@@ -21,8 +21,22 @@ function arrayReader(count: Count, readItems: (cursor: ByteReadCursor, length: n
 /** An array up to this long is allocated before its items have come. */
 const PREALLOCATED = 32;
 
-export function arrayCodec(count: Count, item: ByteCodec, isItemEmpty: boolean): ByteCodec {
-  const { read: readItem, write: writeItem } = item;
+/** `read`, for items of which only some take no input. Each of those counts towards the bound on empty items. */
+export function countingEmpty(read: ByteCodec['read']): ByteCodec['read'] {
+  const check = (cursor: ByteReadCursor, value: unknown, start: number): unknown =>
+    (cursor.position > start || cursor.allowsEmpty(1)) && value;
+  return (cursor) => {
+    const start = cursor.position;
+    return cursor.after(read(cursor), check, start);
+  };
+}
+
+/** An array whose length is known before its items, which are of `itemType`. */
+export function arrayCodec(count: Count, itemType: Description, item: ByteCodec): ByteCodec {
+  const isItemEmpty = isEmpty(itemType, true);
+  const isSometimesEmpty = !isItemEmpty && mayBeEmpty(itemType, true);
+  const readItem = isSometimesEmpty ? countingEmpty(item.read) : item.read;
+  const writeItem = item.write;
   const { size, write: writeCount } = count;
   function readFrom(cursor: ByteReadCursor, items: unknown[], from: number, length: number): unknown {
     for (let index = from; index < length; index++) {
@@ -58,8 +72,10 @@ export function arrayCodec(count: Count, item: ByteCodec, isItemEmpty: boolean):
   }
   return {
     read: arrayReader(count, (cursor, length) => {
-      const isAllowed = (isItemEmpty ? cursor.allowsEmpty(length) : cursor.allows(length)) && cursor.enter();
-      return isAllowed && readFrom(cursor, length <= PREALLOCATED ? new Array(length) : [], 0, length);
+      const isAllowed = isSometimesEmpty || (isItemEmpty ? cursor.allowsEmpty(length) : cursor.allows(length));
+      return (
+        isAllowed && cursor.enter() && readFrom(cursor, length <= PREALLOCATED ? new Array(length) : [], 0, length)
+      );
     }),
     write(cursor, value) {
       if (!checkArray(cursor, value, size) || !cursor.enter()) return undefined;

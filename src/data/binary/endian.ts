@@ -3,31 +3,45 @@ import { checkOptions } from '../../core/support/options.js';
 import * as hidden from '../../core/hidden.js';
 import { ByteInput } from '../../core/inputs.js';
 import { ByteOutput } from '../../core/output.js';
-import { IS_HOST_LITTLE } from './arrays.js';
+import { ENDIANS, orderOf, type Endian, type Order } from '../types/byte-order.js';
 import { endianFormats } from './format.js';
-import { describePrefix } from '../types/builders.js';
+import { describeCountType } from '../types/arguments.js';
 import { ByteReadCursor } from './read-cursor.js';
-import type { Format } from '../codec/codec.js';
+import type { Compile, Format, ValueWriter } from '../codec/codec.js';
 import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
-import { readingMark, writingMark, type Order } from './mark.js';
+import { readingMark, writingMark, type MarkTarget } from './mark.js';
 import type { DataOutputOptions } from '../codec/write-cursor.js';
 import { ByteWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
-import type { Type } from '../types/type.js';
+import { describe } from '../types/description.js';
+import type { Accepted, Type } from '../types/type.js';
+import { BYTE_DECODER, BYTE_ENCODER, checkEncoded, DECODE_OPTIONS, type DecodeOptions } from '../whole-values.js';
 
-/** A byte order. `'host'` is that of the machine. */
-export type Endian = 'big' | 'little' | 'host';
-
-const ENDIANS = ['big', 'little', 'host'] as const;
-
-function orderOf(endian: Endian): Order {
-  return endian !== 'host' ? endian : IS_HOST_LITTLE ? 'little' : 'big';
-}
+const INPUT_ENDIANS = [...ENDIANS, 'marked'] as const;
+const DECODE_KEYS = [...DECODE_OPTIONS, 'endian', 'prefix'] as const;
+const OUTPUT_KEYS = ['depth', 'endian', 'mark', 'prefix'] as const;
+const USUAL_FORMATS = endianFormats(SCALARS.uint32);
 
 function formatsFor(prefix: Type<number> | undefined): Record<Order, Format> {
-  return endianFormats(prefix === undefined ? SCALARS.uint32 : describePrefix(prefix));
+  return prefix === undefined ? USUAL_FORMATS : endianFormats(describeCountType('prefix', prefix));
+}
+
+function inputOrder(endian: Endian | 'marked' | undefined): Order | 'marked' {
+  return orderOf(endian ?? 'big') ?? (checkChoice('endian', endian!, INPUT_ENDIANS) as 'marked');
+}
+
+/** The codecs for the options of an output to `target`. */
+function writersFor(
+  options: { endian?: Endian; mark?: boolean; prefix?: Type<number> },
+  target: MarkTarget,
+): Compile<ValueWriter> {
+  const { endian = 'big', mark = false, prefix } = options;
+  if (typeof mark !== 'boolean') throw wrongType('mark', 'true or false', mark);
+  const order = orderOf(checkChoice('endian', endian, ENDIANS));
+  const format = formatsFor(prefix)[order];
+  return mark ? writingMark(format, order, target) : format.compile;
 }
 
 /** Reads packed binary data, in either byte order. */
@@ -40,12 +54,28 @@ export class EndianInput {
     options?: DataLimits & { endian?: Endian | 'marked'; prefix?: Type<number> },
   ): DataInput {
     checkInstance('source', source, ByteInput);
-    checkOptions('EndianInput.make', options, [...LIMIT_OPTIONS, 'endian', 'prefix']);
+    const { endian, prefix } = checkOptions('EndianInput.make', options, [...LIMIT_OPTIONS, 'endian', 'prefix']);
     const cursor = new ByteReadCursor(source[hidden.ref].stream, options);
-    const endian = checkChoice('endian', options?.endian ?? 'big', [...ENDIANS, 'marked']);
-    const formats = formatsFor(options?.prefix);
-    const compile = endian === 'marked' ? readingMark(formats, cursor) : formats[orderOf(endian)].compile;
+    const order = inputOrder(endian);
+    const formats = formatsFor(prefix);
+    const compile = order === 'marked' ? readingMark(formats) : formats[order].compile;
     return new DataInput(source[hidden.ref].wrap('Endian'), cursor, compile);
+  }
+
+  /**
+   * The value that `bytes` hold, with no stream and no promise. It takes the options of `make`, and throws what a read
+   * would reject with.
+   */
+  static decode<T>(
+    type: Type<T>,
+    bytes: Uint8Array,
+    options?: DecodeOptions & { endian?: Endian | 'marked'; prefix?: Type<number> },
+  ): T {
+    if (options !== undefined) checkOptions('EndianInput.decode', options, DECODE_KEYS);
+    const order = inputOrder(options?.endian);
+    const formats = formatsFor(options?.prefix);
+    const compile = order === 'marked' ? readingMark(formats) : formats[order].compile;
+    return BYTE_DECODER.decode(compile(describe('type', type)), checkEncoded(bytes), options) as T;
   }
 }
 
@@ -53,22 +83,28 @@ export class EndianInput {
 export class EndianOutput {
   private constructor() {}
 
-  /** Big-endian with `uint32` counts, unless `endian` and `prefix` say otherwise. `mark` records the order before the first value. */
+  /**
+   * Big-endian with `uint32` counts, unless `endian` and `prefix` say otherwise. `mark` records the order before the
+   * first value, unless the sink appends to a file that starts with that mark.
+   */
   static make(
     sink: ByteOutput,
     options?: DataOutputOptions & { endian?: Endian; mark?: boolean; prefix?: Type<number> },
   ): DataOutput {
     checkInstance('sink', sink, ByteOutput);
-    checkOptions('EndianOutput.make', options, ['depth', 'endian', 'mark', 'prefix']);
-    const cursor = new ByteWriteCursor(sink[hidden.ref].stream, options);
-    const { endian = 'big', mark = false, prefix } = options ?? {};
-    if (typeof mark !== 'boolean') throw wrongType('mark', 'true or false', mark);
-    const order = orderOf(checkChoice('endian', endian, ENDIANS));
-    const format = formatsFor(prefix)[order];
-    return new DataOutput(
-      sink[hidden.ref].wrap('Endian'),
-      cursor,
-      mark ? writingMark(format, order, sink[hidden.ref].stream) : format.compile,
-    );
+    const pusher = sink[hidden.ref].stream;
+    const compile = writersFor(checkOptions('EndianOutput.make', options, OUTPUT_KEYS), pusher);
+    const cursor = new ByteWriteCursor(pusher, options);
+    return new DataOutput(sink[hidden.ref].wrap('Endian'), cursor, compile);
+  }
+
+  /** The bytes that a write of `value` would store, with no stream and no promise. It takes the options of `make`. */
+  static encode<T>(
+    type: Type<T>,
+    value: NoInfer<T | Accepted<T>>,
+    options?: DataOutputOptions & { endian?: Endian; mark?: boolean; prefix?: Type<number> },
+  ): Uint8Array {
+    const compile = writersFor(checkOptions('EndianOutput.encode', options, OUTPUT_KEYS), { position: 0 });
+    return BYTE_ENCODER.encode(compile(describe('type', type)), value, options);
   }
 }

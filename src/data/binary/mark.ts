@@ -1,15 +1,13 @@
 // The header that records the byte order of an endian stream. It is read and written as a part of the first value,
 // so a first call that fails leaves it, too, alone.
 import { decodeLatin1, encodeLatin1 } from '#platform';
-import type { Pusher } from '../../core/write/pusher.js';
 import { bytes } from '../types/builders.js';
 import type { ByteReadCursor } from './read-cursor.js';
 import { cached, type Compile, type Format, type ValueWriter } from '../codec/codec.js';
 import type { ReadCursor, ValueReader } from '../codec/read-cursor.js';
+import type { Order } from '../types/byte-order.js';
 import type { Description } from '../types/description.js';
-import type { WriteCursor } from '../codec/write-cursor.js';
-
-export type Order = 'big' | 'little';
+import type { ByteWriteCursor } from './write-cursor.js';
 
 const MAGIC = 'MREN';
 const VERSION = 1;
@@ -29,31 +27,35 @@ function parseMark(cursor: ReadCursor, mark: unknown): Order | undefined {
 }
 
 /** The codecs of one input that starts with a mark. A read that starts there again, after a seek, reads it again. */
-export function readingMark(formats: Record<Order, Format>, input: ByteReadCursor): Compile<ValueReader> {
+export function readingMark(formats: Record<Order, Format>): Compile<ValueReader> {
   let known: Order | undefined;
 
-  function readMarked(cursor: ReadCursor, type: Description): unknown {
+  function readMarked(cursor: ByteReadCursor, type: Description): unknown {
     const start = cursor.position;
-    const readValue = (_: ReadCursor, order: unknown): unknown =>
-      cursor.after(formats[order as Order].compile(type).read(cursor), (_, value) => {
+    const readValue = (_: ReadCursor, order: unknown): unknown => {
+      cursor.origin = cursor.position;
+      return cursor.after(formats[order as Order].compile(type).read(cursor), (_, value) => {
         cursor.later(() => {
           known = order as Order;
-          input.markPosition = start;
+          cursor.markPosition = start;
         });
         return value;
       });
+    };
     return cursor.after(cursor.after(formats.big.compile(MARK).read(cursor), parseMark), readValue);
   }
 
   // A call that was made before the mark had been read may have its turn afterwards.
   const beforeMark = cached((type: Description): ValueReader => ({
-    read: (cursor) => (known === undefined ? readMarked(cursor, type) : afterMark[known](type).read(cursor)),
+    read: (cursor: ByteReadCursor) =>
+      known === undefined ? readMarked(cursor, type) : afterMark[known](type).read(cursor),
   }));
   const readersOf = ({ compile }: Format): Compile<ValueReader> =>
     cached((type) => {
       const { read, flat } = compile(type);
       return {
-        read: (cursor) => (cursor.position === input.markPosition ? readMarked(cursor, type) : read(cursor)),
+        read: (cursor: ByteReadCursor) =>
+          cursor.position === cursor.markPosition ? readMarked(cursor, type) : read(cursor),
         flat,
       };
     });
@@ -61,21 +63,27 @@ export function readingMark(formats: Record<Order, Format>, input: ByteReadCurso
   return (type) => (known === undefined ? beforeMark(type) : afterMark[known](type));
 }
 
+/** What writing a mark needs of a `Pusher`. */
+export interface MarkTarget {
+  readonly position: number;
+}
+
 /** The codecs of one output that starts with a mark. A write that starts there again, after a seek, writes it again. */
-export function writingMark({ compile }: Format, order: Order, pusher: Pusher<Uint8Array>): Compile<ValueWriter> {
+export function writingMark({ compile }: Format, order: Order, pusher: MarkTarget): Compile<ValueWriter> {
   let markPosition: number | undefined;
   return cached((type: Description) => {
     const { write } = compile(type);
     return {
-      write(cursor, value) {
+      write(cursor: ByteWriteCursor, value) {
         if (markPosition === undefined || markPosition === pusher.position) writeMark(cursor, pusher.position);
         return write(cursor, value);
       },
     };
   });
 
-  function writeMark(cursor: WriteCursor, position: number): void {
+  function writeMark(cursor: ByteWriteCursor, position: number): void {
     compile(MARK).write(cursor, encodeLatin1(MAGIC + String.fromCharCode(VERSION) + LETTER[order]));
+    cursor.regionStart = cursor.offset;
     cursor.later(() => (markPosition = position));
   }
 }

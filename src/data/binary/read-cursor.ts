@@ -11,12 +11,34 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 const retryIsAtEnd = (cursor: ByteReadCursor): unknown => cursor.readIsAtEnd();
+const retryIsUsedUp = (cursor: ByteReadCursor): unknown => cursor.readIsUsedUp();
 
-/** The cursor of the binary formats. `end` never lies beyond the limit, so a codec has only that to check. */
+/** A stretch of the input that a value must stay within, by its positions. */
+export interface Region {
+  readonly start: number;
+  readonly end: number;
+}
+
+const NO_VIEW = viewOf(new Uint8Array(0));
+
+/** The cursor of the binary formats. `end` never lies beyond the limit or the region, so a codec has only that to check. */
 export class ByteReadCursor extends ReadCursor<Uint8Array> {
-  view = viewOf(this.stream.kind.empty);
   /** Where a byte order mark was read, or -1. What starts there is never flat. */
   markPosition = -1;
+  /** The position from which offsets count: where the value starts, after any mark. */
+  origin = 0;
+  /** The innermost `t.within`. */
+  region: Region | undefined = undefined;
+  /** The bytes that the value has visited, less the distance from its start to the cursor. Only jumps change it. */
+  #detours = 0;
+  #view = NO_VIEW;
+  #viewed: Uint8Array | undefined = undefined;
+
+  /** A view of `data`. It is made on demand, as that takes longer than reading a small value. */
+  get view(): DataView {
+    if (this.#viewed !== this.data) this.#view = viewOf((this.#viewed = this.data));
+    return this.#view;
+  }
 
   override readQuickly(reader: ValueReader): unknown {
     const { flat } = reader;
@@ -54,6 +76,58 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
     return this.allows(need) ? super.wait(need, retry, argument) : undefined;
   }
 
+  override allows(count: number): boolean {
+    const { region, position } = this;
+    if (region === undefined || position + count <= region.end) return super.allows(count);
+    this.fail(
+      `it runs past the end of its region, the ${region.end - region.start} bytes at offset ${region.start}`,
+      position,
+    );
+    return false;
+  }
+
+  override consume(): void {
+    super.consume();
+    this.#view = NO_VIEW;
+    this.#viewed = undefined;
+  }
+
+  /** Enters a region, or goes back to an outer one or to none. */
+  setRegion(region: Region | undefined): void {
+    this.region = region;
+    this.setEnd();
+  }
+
+  /** Whether `position` lies within the region and the limit. If not, the read is abandoned. */
+  allowsJump(position: number): boolean {
+    const { region } = this;
+    const distance = position - this.position;
+    if (region !== undefined && position > region.end) return this.allows(distance);
+    // What lies between is not visited, but it has to be held.
+    return distance <= super.room() || super.allows(distance);
+  }
+
+  /** Goes to `position`. What is read there counts towards the limit, even if it has been read before. */
+  jump(position: number): void {
+    this.#detours += this.position - position;
+    this.seek(position);
+  }
+
+  /** Reads whether nothing is left of the region, or of the input. */
+  readIsUsedUp(): unknown {
+    if (this.region !== undefined) return this.position === this.region.end;
+    if (this.at < this.pieceEnd) return false;
+    return this.hasEnded ? this.#leftOfInput() === 0 : super.wait(1, retryIsUsedUp);
+  }
+
+  /** Reads how many bytes are left of the region, or of the input. */
+  readRestLength(): unknown {
+    if (this.region !== undefined) return this.region.end - this.position;
+    // One byte more than the limit allows: either the input ends before that, or the value is too long.
+    const measure = (): unknown => (this.hasEnded ? this.#leftOfInput() : this.allows(Infinity));
+    return super.wait(this.room() + 1, measure);
+  }
+
   readIsAtEnd(): unknown {
     if (this.stream.size > 0) return false;
     return this.hasEnded || super.wait(1, retryIsAtEnd);
@@ -66,9 +140,28 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
     return copyBytes(data, at, at + count);
   }
 
-  protected prepare(data: Uint8Array, end: number): number {
-    if (data !== this.data) this.view = viewOf(data);
-    return Math.min(end, this.at + this.room());
+  protected override reset(): void {
+    super.reset();
+    this.origin = this.stream.position;
+    this.region = undefined;
+    this.#detours = 0;
+  }
+
+  protected override room(): number {
+    return this.#detours > 0 ? super.room() - this.#detours : super.room();
+  }
+
+  protected setEnd(): void {
+    const room = this.region === undefined ? this.room() : Math.min(this.room(), this.region.end - this.position);
+    this.end = room < this.pieceEnd - this.at ? this.at + Math.max(0, room) : this.pieceEnd;
+  }
+
+  /** For an input that has ended. If an offset has led beyond its end, the read stops, and then fails as INCOMPLETE. */
+  #leftOfInput(): number | undefined {
+    const left = this.stream.position + this.stream.size - this.position;
+    if (left < 0) return super.wait(1, retryIsUsedUp);
+    this.seek(this.position);
+    return left;
   }
 
   #admits({ size, depth }: Flat): boolean {
@@ -84,6 +177,6 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
   /** A second try, with more of a file in the head, saves both a step and a fresh chunk. */
   #readWithCodec(reader: ValueReader): unknown {
     const value = super.readQuickly(reader);
-    return isWait(value) && this.stream.topUp() ? super.readQuickly(reader) : value;
+    return isWait(value) && this.stream.topUp?.() ? super.readQuickly(reader) : value;
   }
 }

@@ -14,14 +14,30 @@ export type ByteCodec = Codec<ByteReadCursor, ByteWriteCursor>;
 
 type Access = [size: number, get: Flat['get'], set: (view: DataView, at: number, value: never) => void];
 
+function getUint24(view: DataView, at: number, le: boolean): number {
+  return (view.getUint8(le ? at + 2 : at) << 16) | view.getUint16(le ? at : at + 1, le);
+}
+
+function set24(view: DataView, at: number, value: number, le: boolean): void {
+  view.setUint8(le ? at + 2 : at, value >> 16);
+  view.setUint16(le ? at : at + 1, value, le);
+}
+
+/** What the methods of a `DataView` call `type`, as in `getBigInt64`. It has none for 24 bits. */
+export function viewName({ kind, name }: NumberDescription): string {
+  return `${kind === 'bigint' ? 'Big' : ''}${name[0].toUpperCase()}${name.slice(1)}`;
+}
+
 /** Each type has functions of its own, so that the engine can inline them. `le` is whether they are little-endian. */
 const accessors = (le: boolean): Record<string, Access> => ({
   int8: [1, (view, at) => view.getInt8(at), (view, at, value) => view.setInt8(at, value)],
   int16: [2, (view, at) => view.getInt16(at, le), (view, at, value) => view.setInt16(at, value, le)],
+  int24: [3, (view, at) => (getUint24(view, at, le) << 8) >> 8, (view, at, value) => set24(view, at, value, le)],
   int32: [4, (view, at) => view.getInt32(at, le), (view, at, value) => view.setInt32(at, value, le)],
   int64: [8, (view, at) => view.getBigInt64(at, le), (view, at, value) => view.setBigInt64(at, value, le)],
   uint8: [1, (view, at) => view.getUint8(at), (view, at, value) => view.setUint8(at, value)],
   uint16: [2, (view, at) => view.getUint16(at, le), (view, at, value) => view.setUint16(at, value, le)],
+  uint24: [3, (view, at) => getUint24(view, at, le), (view, at, value) => set24(view, at, value, le)],
   uint32: [4, (view, at) => view.getUint32(at, le), (view, at, value) => view.setUint32(at, value, le)],
   uint64: [8, (view, at) => view.getBigUint64(at, le), (view, at, value) => view.setBigUint64(at, value, le)],
   float32: [4, (view, at) => view.getFloat32(at, le), (view, at, value) => view.setFloat32(at, value, le)],
@@ -43,8 +59,11 @@ export function fixedCodec(type: NumberDescription, isLittle: boolean): ByteCode
     const at = cursor.claim(size);
     set(cursor.view, at, value as never);
   }
-  const getter = `get${size === 8 && type.name !== 'float64' ? 'Big' : ''}${type.name[0].toUpperCase()}${type.name.slice(1)}`;
-  const source = (offset: number): string => `view.${getter}(at + ${offset}, ${isLittle})`;
+  const source = (offset: number): string => {
+    if (size !== 3) return `view.get${viewName(type)}(at + ${offset}, ${isLittle})`;
+    const high = `view.get${type.name === 'int24' ? 'Int8' : 'Uint8'}(at + ${isLittle ? offset + 2 : offset})`;
+    return `(${high} << 16 | view.getUint16(at + ${isLittle ? offset : offset + 1}, ${isLittle}))`;
+  };
   return { read, write, flat: { size, depth: 0, get, source } };
 }
 
@@ -122,10 +141,13 @@ export function boolCodec(stored: ByteCodec): ByteCodec {
   };
 }
 
-export function enumCodec(type: EnumDescription, int32: ByteCodec): ByteCodec {
+export function enumCodec(type: EnumDescription, stored: ByteCodec): ByteCodec {
+  const { nameOf, numberOf, isOpen } = type;
+  const decode = (number: number): unknown => nameOf.get(number) ?? (isOpen ? number : undefined);
   return {
-    read: decoding(int32, `the number of ${describeEnum(type)}`, (number: number) => type.nameOf.get(number)),
-    write: (cursor, value) => checkEnum(cursor, value, type) && int32.write(cursor, type.numberOf.get(value)),
+    read: decoding(stored, `the number of ${describeEnum(type)}`, decode),
+    write: (cursor, value) =>
+      checkEnum(cursor, value, type) && stored.write(cursor, numberOf.get(value as string) ?? value),
   };
 }
 

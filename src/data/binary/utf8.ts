@@ -27,7 +27,7 @@ export function readUtf8(
   if (end - start > MAX_STRING_LENGTH) return cursor.fail('it is too long for a string', position, 'LIMIT');
   const text = decodeUtf8(bytes, start, end);
   if (!text.includes('\ufffd') || isUtf8(bytes.subarray(start, end))) return text;
-  const problem = 'the string is not UTF-8. Read other encodings with t.bytes';
+  const problem = 'the string is not UTF-8. Give t.string its encoding, or read it with t.bytes';
   return cursor.fail(problem, position + validUtf8Length(bytes.subarray(start, end)), 'ENCODING');
 }
 

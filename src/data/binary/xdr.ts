@@ -6,6 +6,9 @@ import { ByteOutput } from '../../core/output.js';
 import { XDR } from './format.js';
 import { ByteReadCursor } from './read-cursor.js';
 import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
+import { describe } from '../types/description.js';
+import type { Accepted, Type } from '../types/type.js';
+import { BYTE_DECODER, BYTE_ENCODER, checkEncoded, DECODE_OPTIONS, type DecodeOptions } from '../whole-values.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
 import type { DataOutputOptions } from '../codec/write-cursor.js';
@@ -25,6 +28,12 @@ export class XdrInput {
       XDR.compile,
     );
   }
+
+  /** The value that `bytes` hold, with no stream and no promise. It throws what a read would reject with. */
+  static decode<T>(type: Type<T>, bytes: Uint8Array, options?: DecodeOptions): T {
+    checkOptions('XdrInput.decode', options, DECODE_OPTIONS);
+    return BYTE_DECODER.decode(XDR.compile(describe('type', type)), checkEncoded(bytes), options) as T;
+  }
 }
 
 /** Writes XDR (RFC 4506). */
@@ -40,5 +49,11 @@ export class XdrOutput {
       new ByteWriteCursor(sink[hidden.ref].stream, options),
       XDR.compile,
     );
+  }
+
+  /** The bytes that a write of `value` would store, with no stream and no promise. */
+  static encode<T>(type: Type<T>, value: NoInfer<T | Accepted<T>>, options?: DataOutputOptions): Uint8Array {
+    checkOptions('XdrOutput.encode', options, ['depth']);
+    return BYTE_ENCODER.encode(XDR.compile(describe('type', type)), value, options);
   }
 }

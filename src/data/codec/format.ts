@@ -1,20 +1,23 @@
 // Makes a format of its own codecs and those that all formats share.
-import { messageOf } from '../../core/errors.js';
 import { checkKeys, checkTypedArray } from '../types/checks.js';
 import { cached, type Codec, type Compile, type Extension, type Format } from './codec.js';
 import type { ReadCursor } from './read-cursor.js';
-import type {
-  ArrayDescription,
-  ConvertDescription,
-  Description,
-  LazyDescription,
-  TypedArrayDescription,
-  UnionDescription,
+import {
+  specialName,
+  type ArrayDescription,
+  type ConvertDescription,
+  type Description,
+  type LazyDescription,
+  type TypedArrayDescription,
+  type UnionDescription,
 } from '../types/description.js';
+import { bitsCodec } from './bits.js';
+import { autoCodec, chooseCodec, closeArm, whenCodec } from './dependent.js';
+import { stagedStructCodec } from './staged-structs.js';
 import { structCodec } from './structs.js';
-import type { Walk } from './walk.js';
 
-type SharedKind = 'void' | 'struct' | 'tuple' | 'union' | 'lazy' | 'convert' | 'extension';
+type SharedKind =
+  'void' | 'struct' | 'tuple' | 'union' | 'lazy' | 'convert' | 'extension' | 'auto' | 'when' | 'choose' | 'bits';
 
 /** The types whose stored form differs between formats. */
 export type OwnDescription = Exclude<Description, { kind: SharedKind }>;
@@ -27,13 +30,10 @@ const VOID: Codec = {
 function unionCodec({ tag, arms: armTypes }: UnionDescription, compile: Compile): Codec {
   const { read: readTag, write: writeTag } = compile(tag);
   const arms = new Map([...armTypes].map(([kind, type]) => [kind as unknown, compile(type)]));
-  const close = (walk: Walk, value: unknown, kind: unknown): unknown => {
-    if (walk.isStopped) return walk.suspend(close, kind, 'value');
-    walk.depth--;
-    return { kind, value };
-  };
   const readArm = (cursor: ReadCursor, kind: unknown): unknown =>
-    cursor.isStopped ? cursor.suspend(readArm, undefined, 'kind') : close(cursor, arms.get(kind)!.read(cursor), kind);
+    cursor.isStopped
+      ? cursor.suspend(readArm, undefined, 'kind')
+      : closeArm(cursor, arms.get(kind)!.read(cursor), kind);
   return {
     read: (cursor) => cursor.enter() && readArm(cursor, readTag(cursor)),
     write(cursor, union) {
@@ -42,8 +42,8 @@ function unionCodec({ tag, arms: armTypes }: UnionDescription, compile: Compile)
       const { kind, value } = union as { kind: unknown; value: unknown };
       writeTag(cursor, kind);
       return cursor.isStopped
-        ? cursor.suspend(close, kind, 'kind')
-        : close(cursor, arms.get(kind)!.write(cursor, value), kind);
+        ? cursor.suspend(closeArm, kind, 'kind')
+        : closeArm(cursor, arms.get(kind)!.write(cursor, value), kind);
     },
   };
 }
@@ -56,20 +56,11 @@ function lazyCodec(type: LazyDescription, compile: Compile): Codec {
   };
 }
 
-/** Runs users' code on what was read from `position` on. What that throws makes the input a FORMAT error. */
-export function attempt<A>(cursor: ReadCursor, position: number, work: (argument: A) => unknown, argument: A): unknown {
-  try {
-    return work(argument);
-  } catch (error) {
-    return cursor.fail(messageOf(error), position, 'FORMAT', error);
-  }
-}
-
-function convertCodec({ type, decode, encode, collection }: ConvertDescription, compile: Compile): Codec {
+function convertCodec({ type, decode, encode, isReadOnly, collection }: ConvertDescription, compile: Compile): Codec {
   const { read, write } = compile(type);
   const stages = collection?.stages;
   const convert = (cursor: ReadCursor, stored: unknown, start: number): unknown => {
-    const value = attempt(cursor, start, stages?.begin ?? decode, stored);
+    const value = cursor.attempt(start, stages?.begin ?? decode, stored);
     if (stages !== undefined && !cursor.isStopped) completeLater(cursor, start, stages.complete, value);
     return value;
   };
@@ -79,6 +70,7 @@ function convertCodec({ type, decode, encode, collection }: ConvertDescription, 
       return cursor.after(read(cursor), convert, start);
     },
     write(cursor, value) {
+      if (isReadOnly) return cursor.fail(TypeError, 'its t.convert has no encode, so it can only be read');
       if (collection === undefined) return write(cursor, encode(value));
       if (!(value instanceof collection.of)) return cursor.refuse(value, `a ${collection.of.name}`);
       const items = encode(value) as unknown[];
@@ -88,7 +80,7 @@ function convertCodec({ type, decode, encode, collection }: ConvertDescription, 
 }
 
 function completeLater(cursor: ReadCursor, start: number, complete: (value: unknown) => void, value: unknown): void {
-  cursor.later(() => attempt(cursor, start, complete, value));
+  cursor.later(() => cursor.attempt(start, complete, value));
 }
 
 /** A typed array that is stored as an ordinary array is, an item at a time. */
@@ -101,15 +93,24 @@ export function itemwiseCodec({ name, of, item, size }: TypedArrayDescription, c
   };
 }
 
-/** The format in which `own` gives the codecs that are not shared. */
-export function makeFormat(index: Format['index'], own: (type: OwnDescription, compile: Compile) => Codec): Format {
-  const compile: Compile = cached((type) => {
+/** The error for a type that only the endian format can hold. */
+export function meaningless(type: Description, format: string): TypeError {
+  return new TypeError(`${specialName(type)} means nothing in ${format}. It is for EndianInput and EndianOutput`);
+}
+
+/** The format in which `own` gives the codecs that are not shared, and `speedUp` may replace any codec by a faster one. */
+export function makeFormat(
+  index: Format['index'],
+  own: (type: OwnDescription, compile: Compile) => Codec,
+  speedUp: (type: Description, codec: Codec) => Codec = (_, codec) => codec,
+): Format {
+  function codecOf(type: Description): Codec {
     switch (type.kind) {
       case 'void':
         return VOID;
       case 'struct':
       case 'tuple':
-        return structCodec(type, compile);
+        return type.stages === undefined ? structCodec(type, compile) : stagedStructCodec(type, compile);
       case 'union':
         return unionCodec(type, compile);
       case 'lazy':
@@ -118,10 +119,19 @@ export function makeFormat(index: Format['index'], own: (type: OwnDescription, c
         return convertCodec(type, compile);
       case 'extension':
         return (type as Extension).codec(format);
+      case 'auto':
+        return autoCodec(type, compile);
+      case 'when':
+        return whenCodec(type, compile);
+      case 'choose':
+        return chooseCodec(type, compile);
+      case 'bits':
+        return bitsCodec(type, compile);
       default:
         return own(type, compile);
     }
-  });
+  }
+  const compile: Compile = cached((type) => speedUp(type, codecOf(type)));
   const format = { compile, index };
   return format;
 }

@@ -1,6 +1,6 @@
 import { limitOf } from '../../core/support/arguments.js';
 import { isWait, WAIT } from '../../core/schedule/call.js';
-import { incomplete, StreamError, type ErrorCode } from '../../core/errors.js';
+import { incomplete, messageOf, StreamError, type ErrorCode } from '../../core/errors.js';
 import type { Chunk } from '../../core/support/kind.js';
 import { LineCounter } from '../../core/read/line-counter.js';
 import { ChunkQueue } from '../../core/support/chunk-queue.js';
@@ -25,6 +25,23 @@ export interface ValueReader {
   readonly flat?: Flat;
 }
 
+/** What a read cursor needs of a `ReadBuffer`. */
+export type ReadSource<C extends Chunk> = Pick<
+  ReadBuffer<C>,
+  | 'kind'
+  | 'data'
+  | 'offset'
+  | 'end'
+  | 'position'
+  | 'size'
+  | 'line'
+  | 'pieceAfter'
+  | 'view'
+  | 'moveTo'
+  | 'drop'
+  | 'toString'
+> & { topUp?(): boolean };
+
 /** Items that take no input still take memory. A value may hold one for this many elements of its limit. */
 const EMPTY_ITEM_COST = 1024;
 
@@ -35,7 +52,9 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
   end = 0;
   /** Nothing follows this piece. */
   hasEnded = false;
-  protected readonly limit: number;
+  protected limit = 0;
+  /** Where the piece ends. `end` may lie before that. */
+  protected pieceEnd = 0;
   /** The piece was joined for the cursor alone. */
   protected ownsData = false;
   /** The position of `data[0]`. */
@@ -47,12 +66,17 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
   #gathered: ChunkQueue<C> | undefined = undefined;
 
   constructor(
-    protected override readonly stream: ReadBuffer<C>,
-    limits: DataLimits | undefined,
+    protected readonly stream: ReadSource<C>,
+    limits?: DataLimits,
   ) {
-    super(stream, limits?.depth);
+    super();
     this.data = stream.kind.empty;
-    this.limit = Math.min(limitOf(limits), stream.kind.maxLength);
+    this.setLimits(limits);
+  }
+
+  override setLimits(limits: DataLimits | undefined): void {
+    super.setLimits(limits);
+    this.limit = Math.min(limitOf(limits), this.stream.kind.maxLength);
   }
 
   /** Where the cursor stands in the stream. */
@@ -66,7 +90,7 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
     if (buffer.offset === buffer.end) return WAIT;
     try {
       const value = this.begin(read);
-      if (this.isStopped || this.at === buffer.offset) return WAIT;
+      if (this.isStopped || this.data !== buffer.data || this.at === buffer.offset) return WAIT;
       buffer.moveTo(this.at);
       return value;
     } catch {
@@ -123,6 +147,15 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
     return this.abandon((path) => new StreamError(code, `${this.#place(path, position)}: ${problem}`, options));
   }
 
+  /** Runs users' code on what was read from `position` on. What that throws makes the input a FORMAT error. */
+  attempt<A>(position: number, work: (argument: A) => unknown, argument: A): unknown {
+    try {
+      return work(argument);
+    } catch (error) {
+      return this.fail(messageOf(error), position, 'FORMAT', error);
+    }
+  }
+
   /** Whether the value may take `count` more elements. If not, the read is abandoned. */
   allows(count: number): boolean {
     if (count <= this.room()) return true;
@@ -142,8 +175,18 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
   /** Reads whether the input ends before another value. */
   abstract readIsAtEnd(): unknown;
 
-  /** Told before `data` is replaced. Returns the `end` to use. */
-  protected abstract prepare(data: C, end: number): number;
+  /** Sets `end`, which must not lie beyond `pieceEnd`. */
+  protected abstract setEnd(): void;
+
+  /** Goes to any position from the start of the value on. Outside the piece, the next `wait` finds the elements. */
+  protected seek(position: number): void {
+    const at = position - this.#base;
+    this.hasEnded = false;
+    this.#gathered = undefined;
+    // A piece that the cursor owns may have been given away, as a typed array.
+    if (at >= 0 && at <= this.pieceEnd && !this.ownsData) this.#show(this.data, at, this.pieceEnd, position, false);
+    else this.#show(this.stream.kind.empty, 0, 0, position, false);
+  }
 
   /** How many more elements the value may take. */
   protected room(): number {
@@ -159,8 +202,9 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
     this.at = at;
     this.#base = position - at;
     this.ownsData = ownsData;
-    this.end = this.prepare(data, end);
     this.data = data;
+    this.pieceEnd = end;
+    this.setEnd();
     return true;
   }
 

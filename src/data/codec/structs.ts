@@ -1,23 +1,17 @@
 // Structs and tuples, which are the same in every format: their fields, one after another.
+import { assemble, builder } from './assembly.js';
 import type { Codec, Compile } from './codec.js';
 import type { Flat } from './flat.js';
 import type { ReadCursor } from './read-cursor.js';
 import type { StructDescription } from '../types/description.js';
-import { generate, literal, literalKey } from './generate.js';
+import { generate, literal } from './generate.js';
 import type { WriteCursor } from './write-cursor.js';
 
-type Holder = Record<string | number, unknown>;
+export type Holder = Record<string | number, unknown>;
 
 /** Declares `f0`, `f1`… for the items of `functions`. As constants, the engine can inline them. */
 function declareFunctions(count: number): string {
   return Array.from({ length: count }, (_, index) => `const f${index} = functions[${index}];`).join('');
-}
-
-/** The expression that makes a value of those for its fields. */
-function assemble({ kind, fields }: StructDescription, values: string[]): string {
-  if (kind === 'tuple') return `[${values}]`;
-  const keys = fields.map(({ name }) => literalKey(name));
-  return `{${keys.map((key, index) => `${key}: ${values[index]}`)}}`;
 }
 
 function flatStruct(type: StructDescription, parts: (Flat | undefined)[]): Flat | undefined {
@@ -33,17 +27,6 @@ function flatStruct(type: StructDescription, parts: (Flat | undefined)[]): Flat 
   // No field is wider than eight bytes, so this bounds the fields of nested structs too.
   const get = generate<Flat['get']>(Math.max(parts.length, size / 8), {}, () => `return (view, at) => (${source(0)});`);
   return get && { size, depth: 1 + Math.max(...parts.map((part) => part.depth)), get, source };
-}
-
-/** Makes a value of the array of its fields. Where it can, as a literal, so that all values of a type have one shape. */
-function builder(type: StructDescription): (values: unknown[]) => unknown {
-  const { kind, fields } = type;
-  if (kind === 'tuple') return (values) => values;
-  const parts = fields.map((_, index) => `values[${index}]`);
-  return (
-    generate(fields.length, {}, () => `return (values) => (${assemble(type, parts)});`) ??
-    ((values) => Object.fromEntries(fields.map(({ name }, index) => [name, values[index]])))
-  );
 }
 
 function structReader(type: StructDescription, functions: Codec['read'][]): Codec['read'] {
@@ -95,6 +78,16 @@ function givenField(value: Holder, name: string | number): unknown {
   return Object.hasOwn(value, name) || (name !== '__proto__' && typeof field !== 'function') ? field : undefined;
 }
 
+/** The field of a struct that is being written. */
+export function fieldOf(value: Holder, name: string | number): unknown {
+  return isInherited(name) ? givenField(value, name) : value[name];
+}
+
+/** The same as an expression, for generated code that has `fieldOf` in its scope. */
+export function fieldSource(value: string, name: string | number): string {
+  return isInherited(name) ? `fieldOf(${value}, ${literal(name)})` : `${value}[${literal(name)}]`;
+}
+
 function structWriter({ kind, fields }: StructDescription, functions: Codec['write'][]): Codec['write'] {
   const inherited = fields.map(({ name }) => isInherited(name));
   function open(cursor: WriteCursor, value: unknown): boolean | undefined {
@@ -119,9 +112,9 @@ function structWriter({ kind, fields }: StructDescription, functions: Codec['wri
     (_, index) => (cursor: WriteCursor, _: unknown, value: Holder) => writeRest(cursor, value, index + 1),
   );
 
-  const generated = generate<Codec['write']>(fields.length, { functions, open, suspend, givenField }, () => {
+  const generated = generate<Codec['write']>(fields.length, { functions, open, suspend, fieldOf }, () => {
     const steps = fields.map(({ name }, i) => {
-      const field = inherited[i] ? `givenField(value, ${literal(name)})` : `value[${literal(name)}]`;
+      const field = fieldSource('value', name);
       return `f${i}(cursor, ${field}); if (cursor.isStopped) return suspend(cursor, value, ${i});`;
     });
     return `${declareFunctions(fields.length)}

@@ -1,6 +1,7 @@
 import { checkInteger } from '../../core/support/arguments.js';
+import { ignore } from '../../core/support/awaitable.js';
 import { StreamError } from '../../core/errors.js';
-import type { Stream } from '../../core/schedule/stream.js';
+import type { FieldScope } from './field-scope.js';
 
 /** What a codec does with the result of an inner one. `state` is whatever else it needs to carry on. */
 export type Next<W, V, S> = (walk: W, result: V, state: S) => unknown;
@@ -40,7 +41,9 @@ export abstract class Walk {
   depth = 0;
   /** What an object stream knows about the value. */
   scope: object | undefined = undefined;
-  readonly maxDepth: number;
+  /** The innermost open struct whose fields depend on earlier ones. */
+  fields: FieldScope | undefined = undefined;
+  maxDepth = DEFAULT_DEPTH;
   /** Why the walk cannot be resumed. */
   protected problem: ((path: string) => Error) | undefined = undefined;
   /** Outermost first. */
@@ -51,11 +54,9 @@ export abstract class Walk {
   #isTooHigh = false;
   #laterWork: (() => void)[] | undefined = undefined;
 
-  constructor(
-    protected readonly stream: Stream,
-    depth = DEFAULT_DEPTH,
-  ) {
-    this.maxDepth = checkInteger('depth', depth);
+  /** Checks the options that bound a value, and applies them from the next value on. */
+  setLimits(limits: { depth?: number } | undefined): void {
+    this.maxDepth = limits?.depth === undefined ? DEFAULT_DEPTH : checkInteger('depth', limits.depth);
   }
 
   /**
@@ -69,6 +70,11 @@ export abstract class Walk {
   /** Leaves a frame in a walk that has stopped. */
   suspend<V, S>(next: Next<this, V, S>, state: S, key?: Frame['key'], countItems?: Frame['countItems']): undefined {
     this.#unwound.push({ next, state, key, countItems });
+  }
+
+  /** Adds `key` to the path of a walk that has been abandoned. */
+  blame(key: Frame['key']): undefined {
+    return this.suspend(ignore, undefined, key);
   }
 
   /** `action(this, argument)`, for types that can lead back to themselves. Empties the stack first if that is high. */
@@ -94,6 +100,14 @@ export abstract class Walk {
   abandon(problem: (path: string) => Error): undefined {
     this.isStopped = true;
     this.problem = problem;
+  }
+
+  /** Takes back a stop, if there is one, for a codec that then does the same work again in another way. */
+  forgetStop(depth: number): void {
+    this.isStopped = false;
+    this.problem = undefined;
+    this.#unwound.length = 0;
+    this.depth = depth;
   }
 
   /** Runs `work`, in the order given, once the whole value has been dealt with. */
@@ -135,7 +149,7 @@ export abstract class Walk {
   /** Forgets the last value. */
   protected reset(): void {
     this.depth = this.#calls = 0;
-    this.scope = this.#laterWork = undefined;
+    this.scope = this.fields = this.#laterWork = undefined;
     if (!this.isStopped && this.frames.length === 0) return;
     this.isStopped = this.#isTooHigh = false;
     this.problem = undefined;

@@ -1,6 +1,5 @@
 import { describeValue } from '../../core/support/arguments.js';
-import type { Chunk } from '../../core/support/kind.js';
-import type { Pusher } from '../../core/write/pusher.js';
+import { Guesses, type Guess } from './guesses.js';
 import { Walk } from './walk.js';
 
 /** Options of every data output. */
@@ -12,21 +11,51 @@ export interface DataOutputOptions {
 const CYCLE_REMEDY =
   'If it contains itself, store it by reference, with ref() of millrace/objects; if not, raise the depth option';
 
-/** A walk that writes to a pusher. What it writes enters the write buffer only when the value is complete. */
+/** What a write cursor needs of a `Pusher`, whose write buffer is a `B`. */
+export interface WriteTarget<B> {
+  readonly buffer: B;
+  readonly position: number;
+  toString(): string;
+}
+
+/** A walk that writes to a write buffer. What it writes enters that only when the value is complete. */
 export abstract class WriteCursor extends Walk {
+  #guesses: Guesses | undefined = undefined;
+
   constructor(
-    protected override readonly stream: Pusher<Chunk>,
+    private readonly target: WriteTarget<unknown>,
     options: DataOutputOptions | undefined,
   ) {
-    super(stream, options?.depth);
+    super();
+    this.setLimits(options);
+  }
+
+  /** The counts that this write has to fill in. */
+  get guesses(): Guesses {
+    return (this.#guesses ??= new Guesses());
   }
 
   /** Adds the whole of `value` to the write buffer, or throws and adds nothing. */
   put(write: (cursor: this, value: unknown) => unknown, value: unknown): void {
-    this.reset();
-    this.finish(write(this, value));
-    if (this.isStopped) this.throwProblem();
+    this.#guesses = undefined;
+    do {
+      this.reset();
+      this.finish(write(this, value));
+      if (this.isStopped) this.throwProblem();
+    } while (this.#needsAnotherPass());
     this.deliver();
+  }
+
+  /** Abandons the write, since two parts of the value disagree. While a wrong guess may be why, it goes on and returns true. */
+  mismatch(problem: string): true | undefined {
+    return this.#guesses?.excusesMismatch() || this.fail(RangeError, problem);
+  }
+
+  /** Notes the true count for a guess. */
+  settle(guess: Guess, count: unknown): true | undefined {
+    return (
+      this.guesses.settle(guess, count) || this.fail(RangeError, 'its length differs each time that it is written')
+    );
   }
 
   /** Abandons the write with a `TypeError` or `RangeError`. */
@@ -42,11 +71,20 @@ export abstract class WriteCursor extends Walk {
 
   protected abstract deliver(): void;
 
+  protected override finish(result: unknown): unknown {
+    // A pass that will be dropped must not do the work that was left for the end.
+    return !this.isStopped && this.#guesses?.isUnsettled ? undefined : super.finish(result);
+  }
+
   protected failTooDeep(): void {
     this.abandon((path) => this.tooDeep(this.#place(path), CYCLE_REMEDY));
   }
 
+  #needsAnotherPass(): boolean {
+    return this.#guesses !== undefined && this.#guesses.startAgain();
+  }
+
   #place(path: string): string {
-    return `Cannot write ${path} at offset ${this.stream.position} of ${this.stream}`;
+    return `Cannot write ${path} at offset ${this.target.position} of ${this.target}`;
   }
 }

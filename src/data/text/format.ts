@@ -1,8 +1,9 @@
 // The text format, and the values that stand between braces in it.
-import { checkArray, isEmpty, sizeProblem } from '../types/checks.js';
+import { checkArray } from '../types/checks.js';
+import { mayBeEmpty } from '../types/emptiness.js';
 import type { Codec, Compile } from '../codec/codec.js';
 import type { Description, Extent } from '../types/description.js';
-import { itemwiseCodec, makeFormat, type OwnDescription } from '../codec/format.js';
+import { itemwiseCodec, makeFormat, meaningless, type OwnDescription } from '../codec/format.js';
 import type { TextWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
 import { peek, type TextReadCursor } from './read-cursor.js';
@@ -31,10 +32,10 @@ function readStart(cursor: TextReadCursor): unknown {
   return cursor.after(cursor.after(readOpen(cursor), peek), (_, found) => found === '}' && readClose(cursor));
 }
 
-/** The codec for an item between braces. One that has no text is written `_`, or `{}` could be no item or one. */
+/** The codec for an item between braces. One that may have no text starts with `_`, or `{}` could be no item or one. */
 function itemCodec(type: Description, compile: Compile): TextCodec {
   const codec: TextCodec = compile(type);
-  if (!isEmpty(type, false)) return codec;
+  if (!mayBeEmpty(type, false)) return codec;
   return {
     read: (cursor) => cursor.after(readPlaceholder(cursor), codec.read),
     write(cursor, value) {
@@ -53,9 +54,8 @@ function arrayCodec(size: Extent, item: TextCodec): TextCodec {
   function readAfterMark(cursor: TextReadCursor, first: unknown, items: unknown[]): unknown {
     for (let mark = first; !cursor.isStopped; mark = readSeparator(cursor)) {
       if (mark === '}') {
-        const problem = sizeProblem(size, items.length, 'items');
         cursor.depth--;
-        return problem === undefined ? items : cursor.fail(problem, cursor.tokenStart);
+        return scalars.checkLength(cursor, size, items.length, 'items') && items;
       }
       const value = readItem(cursor, items);
       if (cursor.isStopped) return cursor.suspend(resumeAfterItem, items, items.length, () => items.length);
@@ -103,6 +103,8 @@ function optionalCodec({ read, write }: TextCodec): TextCodec {
 }
 
 function textCodec(type: OwnDescription, compile: Compile): Codec {
+  if ('size' in type && (type.size.isRest || type.size.until || (type.kind === 'string' && type.encoding)))
+    throw meaningless(type, 'the text format');
   switch (type.kind) {
     case 'integer':
     case 'bigint':
@@ -126,6 +128,8 @@ function textCodec(type: OwnDescription, compile: Compile): Codec {
       return arrayCodec(type.size, itemCodec(type.item, compile));
     case 'typedArray':
       return itemwiseCodec(type, compile);
+    default:
+      throw meaningless(type, 'the text format');
   }
 }
 

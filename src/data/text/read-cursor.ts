@@ -34,8 +34,8 @@ export class TextReadCursor extends ReadCursor<string> {
     this.braces = 0;
   }
 
-  protected prepare(_data: string, end: number): number {
-    return end;
+  protected setEnd(): void {
+    this.end = this.pieceEnd;
   }
 }
 

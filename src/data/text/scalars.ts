@@ -6,8 +6,15 @@ import { transferable } from '../../core/support/bytes.js';
 import { maskQuoted, unmask } from '../../format/mask.js';
 import * as checks from '../types/checks.js';
 import { describeNumber, numberTest } from '../types/numbers.js';
+import { readCount } from '../codec/earlier.js';
 import type { Codec } from '../codec/codec.js';
-import type { BytesDescription, EnumDescription, NumberDescription, StringDescription } from '../types/description.js';
+import type {
+  BytesDescription,
+  EnumDescription,
+  Extent,
+  NumberDescription,
+  StringDescription,
+} from '../types/description.js';
 import type { TextWriteCursor } from './write-cursor.js';
 import { peek, readCodePoint, readQuoted, readRun, type TextReadCursor } from './read-cursor.js';
 import { numberParser, parseDate, showNumber } from './values.js';
@@ -105,18 +112,38 @@ function writeText(cursor: TextWriteCursor, text: string): void {
   cursor.word(NEEDS_QUOTES.test(text) ? maskQuoted(text) : text);
 }
 
+/** Returns true if `count` of `unit` fit `size`, and otherwise abandons the read. What is padded may be shorter. */
+export function checkLength(
+  cursor: TextReadCursor,
+  size: Extent,
+  count: number,
+  unit: string,
+  isPadded = false,
+): true | undefined {
+  const length = size.earlier === undefined ? size.length : readCount(cursor, size.earlier);
+  if (cursor.isStopped) return undefined;
+  const bound = { length: isPadded ? undefined : length, max: length ?? size.max, prefix: undefined };
+  const problem =
+    checks.sizeProblem(bound, count, unit) ?? checks.sizeProblem({ ...size, length: undefined }, count, unit);
+  return problem === undefined || cursor.fail(problem, cursor.tokenStart);
+}
+
 export function stringCodec(type: StringDescription): TextCodec {
-  const size = checks.textExtent(type);
-  const { terminator } = type;
+  const { size, terminator } = type;
+  const textSize = checks.textExtent(type);
+  const isPadded = terminator !== undefined;
   return {
     read: spelledReader((cursor, spelled) => {
-      const isCut = terminator !== undefined && bytesOf(spelled).includes(terminator);
+      if (isPadded && bytesOf(spelled).includes(terminator))
+        return cursor.fail('it holds its terminator', cursor.tokenStart);
       const length = typeof spelled === 'string' ? utf8Length(spelled) : spelled.length;
-      const problem = isCut ? 'it holds its terminator' : checks.sizeProblem(size, length, 'bytes');
-      return problem === undefined ? asText(cursor, spelled) : cursor.fail(problem, cursor.tokenStart);
+      return checkLength(cursor, size, length, 'bytes', isPadded) && asText(cursor, spelled);
     }),
-    write: (cursor, value) =>
-      checks.measureString(cursor, value, size, terminator) !== undefined && writeText(cursor, value as string),
+    write(cursor, value) {
+      const length = checks.measureString(cursor, value, textSize, terminator);
+      if (length === undefined || (isPadded && checks.paddedLength(cursor, size, length) === undefined)) return;
+      writeText(cursor, value as string);
+    },
   };
 }
 
@@ -124,32 +151,38 @@ export function bytesCodec({ size }: BytesDescription): TextCodec {
   return {
     read: spelledReader((cursor, spelled) => {
       const bytes = transferable(bytesOf(spelled));
-      const problem = checks.sizeProblem(size, bytes.length, 'bytes');
-      return problem === undefined ? bytes : cursor.fail(problem, cursor.tokenStart);
+      return checkLength(cursor, size, bytes.length, 'bytes') && bytes;
     }),
     write: (cursor, value) => checks.checkBytes(cursor, value, size) && cursor.word(maskQuoted(value)),
   };
 }
 
-/** Gives the text if it passes `test`. */
-function textIf(
-  expected: string,
-  test: (text: string) => boolean,
-): (cursor: TextReadCursor, spelled: Spelled) => unknown {
-  return (cursor, spelled) => {
-    const text = asText(cursor, spelled);
-    return text === undefined || test(text) ? text : unexpected(cursor, expected, text);
-  };
-}
-
+/** A name. An open enum has its other numbers as digits, so a name that looks like a number hides that number. */
 export function enumCodec(type: EnumDescription): TextCodec {
+  const { numberOf, nameOf, isOpen } = type;
+  const parseNumber = numberParser(type.range);
+  const expected = `${checks.describeEnum(type)}${isOpen ? ', or a number' : ''}`;
+  const named = (value: string | number): string | number => nameOf.get(value as number) ?? value;
   return {
-    read: spelledReader(textIf(checks.describeEnum(type), (name) => type.numberOf.has(name))),
-    write: (cursor, value) => checks.checkEnum(cursor, value, type) && writeText(cursor, value),
+    read: spelledReader((cursor, spelled) => {
+      const text = asText(cursor, spelled);
+      if (text === undefined || numberOf.has(text)) return text;
+      const number = isOpen ? parseNumber(text) : undefined;
+      return number === undefined ? unexpected(cursor, expected, text) : named(number as number);
+    }),
+    write(cursor, given) {
+      if (!checks.checkEnum(cursor, given, type)) return;
+      const value = named(given);
+      if (typeof value === 'string' || !numberOf.has(String(value))) writeText(cursor, String(value));
+      else cursor.fail(RangeError, `the number ${value} would be read back as the name "${value}"`);
+    },
   };
 }
 
 export const CHAR_CODEC: TextCodec = {
-  read: spelledReader(textIf('one character', checks.isChar), readCodePoint),
+  read: spelledReader((cursor, spelled) => {
+    const text = asText(cursor, spelled);
+    return text === undefined || checks.isChar(text) ? text : unexpected(cursor, 'one character', text);
+  }, readCodePoint),
   write: (cursor, value) => checks.checkChar(cursor, value) && writeText(cursor, value),
 };

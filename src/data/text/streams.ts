@@ -1,9 +1,12 @@
-import { checkInstance } from '../../core/support/arguments.js';
+import { checkInstance, wrongType } from '../../core/support/arguments.js';
 import { checkOptions } from '../../core/support/options.js';
 import * as hidden from '../../core/hidden.js';
 import { CharInput } from '../../core/inputs.js';
 import { CharOutput } from '../../core/output.js';
 import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
+import { describe } from '../types/description.js';
+import type { Accepted, Type } from '../types/type.js';
+import { TEXT_DECODER, TEXT_ENCODER, DECODE_OPTIONS, type DecodeOptions } from '../whole-values.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
 import type { DataOutputOptions } from '../codec/write-cursor.js';
@@ -25,6 +28,13 @@ export class TextDataInput {
       TEXT.compile,
     );
   }
+
+  /** The value that `text` holds, with no stream and no promise. It throws what a read would reject with. */
+  static decode<T>(type: Type<T>, text: string, options?: DecodeOptions): T {
+    if (typeof text !== 'string') throw wrongType('text', 'a string', text);
+    checkOptions('TextDataInput.decode', options, DECODE_OPTIONS);
+    return TEXT_DECODER.decode(TEXT.compile(describe('type', type)), text, options) as T;
+  }
 }
 
 /** Writes values as printable ASCII that reads back exactly. */
@@ -40,5 +50,11 @@ export class TextDataOutput {
       new TextWriteCursor(sink[hidden.ref].stream, options),
       TEXT.compile,
     );
+  }
+
+  /** The text that a write of `value` would store, with no stream and no promise. */
+  static encode<T>(type: Type<T>, value: NoInfer<T | Accepted<T>>, options?: DataOutputOptions): string {
+    checkOptions('TextDataOutput.encode', options, ['depth']);
+    return TEXT_ENCODER.encode(TEXT.compile(describe('type', type)), value, options);
   }
 }

@@ -1,9 +1,19 @@
-import { WriteCursor } from '../codec/write-cursor.js';
+import { WriteCursor, type DataOutputOptions, type WriteTarget } from '../codec/write-cursor.js';
+
+interface TextTarget {
+  add(text: string): void;
+}
 
 /** The write cursor of the text format. Each value ends with a line feed, so that its reader need not wait for the next. */
 export class TextWriteCursor extends WriteCursor {
   #text = '';
   #separator = '';
+  readonly #buffer: TextTarget;
+
+  constructor(target: WriteTarget<TextTarget>, options?: DataOutputOptions) {
+    super(target, options);
+    this.#buffer = target.buffer;
+  }
 
   /** Writes `text`, after a space if it follows another word. */
   word(text: string): undefined {
@@ -34,7 +44,7 @@ export class TextWriteCursor extends WriteCursor {
   }
 
   protected deliver(): void {
-    if (this.#text !== '') this.stream.buffer.add(`${this.#text}\n`);
+    if (this.#text !== '') this.#buffer.add(`${this.#text}\n`);
     this.#text = '';
   }
 }

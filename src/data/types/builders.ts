@@ -1,18 +1,22 @@
 // The functions of `t`. Each checks its arguments and returns a description.
-import { checkBound, checkFunction, checkInteger, describeValue, wrongType } from '../../core/support/arguments.js';
+import { checkFunction, checkInteger, describeValue, wrongType } from '../../core/support/arguments.js';
+import { encodingName } from '../../text/labels.js';
 import {
   define,
   describe,
   type ConvertDescription,
   type Description,
   type EnumDescription,
-  type Extent,
+  type Field,
+  type IntegerDescription,
   type NumberDescription,
   type StructDescription,
   type TypedArrayDescription,
 } from './description.js';
+import { checkKeysOf, describeCountType, entriesOf, extentOf, hasTag } from './arguments.js';
+import { earlierFields } from './earlier.js';
 import { SCALARS } from './scalars.js';
-import type { Fields, Size, Type } from './type.js';
+import type { ArraySize, Fields, RunSize, Type } from './type.js';
 
 type Collection = NonNullable<ConvertDescription['collection']>;
 
@@ -30,10 +34,6 @@ const ITEM_OF_TYPED_ARRAY = new Map<string, NumberDescription>([
   ['Float64Array', SCALARS.float64],
 ]);
 
-function hasTag(value: unknown, tag: string): boolean {
-  return Object.prototype.toString.call(value) === `[object ${tag}]`;
-}
-
 /** Stands for a built-in class in `instanceof`, and knows its instances from other realms too. */
 function anyRealm(kind: abstract new () => object): Collection['of'] {
   return { name: kind.name, [Symbol.hasInstance]: (value) => value instanceof kind || hasTag(value, kind.name) };
@@ -44,55 +44,26 @@ const PLAIN_OBJECT: Collection['of'] = {
   [Symbol.hasInstance]: (value) => hasTag(value, 'Object'),
 };
 
-function entriesOf<T>(name: string, record: Record<string, T>): [string, T][] {
-  if (!hasTag(record, 'Object')) throw wrongType(name, 'a plain object', record);
-  return Object.entries(record);
-}
-
-/** The description of a type that can hold a count. */
-export function describePrefix(prefix: Type<number>): Description {
-  const type = describe('prefix', prefix);
-  if (type.kind === 'integer' || (type.kind === 'convert' && type.collection === undefined)) return type;
-  throw new TypeError('prefix must be a type of whole numbers, such as t.uint16, or a t.convert that gives them');
-}
-
-const SIZE_KEYS = ['length', 'max', 'prefix'];
-
-function extentOf(size: Size = {}, keys = SIZE_KEYS): Extent {
-  if (typeof size !== 'object' || size === null) throw wrongType('size', 'an object such as { length: 4 }', size);
-  const stray = Object.keys(size).find((key) => !keys.includes(key));
-  if (stray !== undefined) throw new TypeError(`This size takes ${keys.join(', ')}, but not ${describeValue(stray)}`);
-  const { length, max, prefix } = size;
-  if (length === undefined) {
-    return {
-      length,
-      max: checkBound('max', max ?? Infinity),
-      prefix: prefix === undefined ? prefix : describePrefix(prefix),
-    };
-  }
-  if (max !== undefined || prefix !== undefined) throw new TypeError('A fixed length takes neither max nor prefix');
-  return { length: checkInteger('length', length), max: length, prefix };
-}
-
-export function string(size?: Size & { terminator?: number }): Description {
-  const extent = extentOf(size, [...SIZE_KEYS, 'terminator']);
-  const terminator = size?.terminator;
+export function string(size?: RunSize & { terminator?: number; encoding?: string }): Description {
+  const extent = extentOf(size, ['terminator', 'encoding']);
+  const { terminator, encoding: label } = size ?? {};
   if (terminator !== undefined) {
     checkInteger('terminator', terminator, 0, 0xff);
     if (extent.prefix !== undefined) throw new TypeError('A string with a terminator takes no prefix');
   }
-  return define({ kind: 'string', size: extent, terminator });
+  const encoding = label === undefined ? 'utf-8' : encodingName('encoding', label);
+  return define({ kind: 'string', size: extent, terminator, encoding: encoding === 'utf-8' ? undefined : encoding });
 }
 
-export function bytes(size?: Size): Description {
+export function bytes(size?: RunSize): Description {
   return define({ kind: 'bytes', size: extentOf(size) });
 }
 
-export function array(item: unknown, size?: Size): Description {
-  return define({ kind: 'array', item: describe('item', item), size: extentOf(size) });
+export function array(item: unknown, size?: ArraySize<never>): Description {
+  return define({ kind: 'array', item: describe('item', item), size: extentOf(size, ['until']) });
 }
 
-export function typedArray(kind: unknown, size?: Size): Description {
+export function typedArray(kind: unknown, size?: RunSize): Description {
   // The classes of another realm are other objects, so go by the name. A subclass has another parent.
   const isBuiltIn = typeof kind === 'function' && Object.getPrototypeOf(kind).name === 'TypedArray';
   const item = isBuiltIn ? ITEM_OF_TYPED_ARRAY.get(kind.name) : undefined;
@@ -105,14 +76,25 @@ export function tuple(...items: unknown[]): Description {
   return define({ kind: 'tuple', fields: items.map((item, name) => ({ name, type: describe(`Item ${name}`, item) })) });
 }
 
-export function struct(fields: Fields): StructDescription {
-  return define({
-    kind: 'struct',
-    fields: entriesOf('fields', fields).map(([name, type]) => ({
-      name,
-      type: describe(`The field ${describeValue(name)}`, type),
-    })),
-  });
+/** The fields of the first stage, and then those that each later one gives. */
+export function struct(first: Fields, ...later: ((earlier: unknown) => Fields)[]): StructDescription {
+  const stages = { counts: new Set<number>() };
+  let fields = fieldsOf('fields', first);
+  for (const stage of later) {
+    checkFunction('A stage', stage);
+    const added = fieldsOf('The result of a stage', stage(earlierFields(stages, fields)));
+    const repeated = added.find(({ name }) => fields.some((field) => field.name === name));
+    if (repeated !== undefined) throw new TypeError(`Two stages have the field ${describeValue(repeated.name)}`);
+    fields = [...fields, ...added];
+  }
+  return define({ kind: 'struct', fields, stages: later.length > 0 ? stages : undefined });
+}
+
+function fieldsOf(what: string, fields: Fields): Field[] {
+  return entriesOf(what, fields).map(([name, type]) => ({
+    name,
+    type: describe(`The field ${describeValue(name)}`, type),
+  }));
 }
 
 /** Returns `collection` if it kept all of `items`. */
@@ -160,23 +142,36 @@ export function optional(type: unknown): Description {
   return define({ kind: 'optional', type: describe('type', type) });
 }
 
-export function enumeration(values: Record<string, number>): EnumDescription {
+/** The numbers that a type of whole numbers may hold. Only a write can tell which of them a conversion refuses. */
+function rangeOf(type: Description): IntegerDescription {
+  return type.kind === 'integer' ? type : type.kind === 'endian' ? rangeOf(type.type) : SCALARS.varint;
+}
+
+export function enumeration(
+  values: Record<string, number>,
+  options: { as?: Type<number>; open?: boolean } = {},
+): EnumDescription {
+  const { as: stored, open: isOpen = false } = checkKeysOf('options', options, ['as', 'open']);
+  if (typeof isOpen !== 'boolean') throw wrongType('open', 'true or false', isOpen);
+  const as = stored === undefined ? undefined : describeCountType('as', stored);
+  const range = as === undefined ? SCALARS.int32 : rangeOf(as);
   const numberOf = new Map(entriesOf('values', values));
   const nameOf = new Map<number, string>();
   for (const [name, number] of numberOf) {
-    checkInteger(`The number of ${describeValue(name)}`, number, SCALARS.int32.min, SCALARS.int32.max);
+    checkInteger(`The number of ${describeValue(name)}`, number, range.min, range.max);
     const other = nameOf.get(number);
     if (other !== undefined)
       throw new RangeError(`${describeValue(other)} and ${describeValue(name)} are both ${number}`);
     nameOf.set(number, name);
   }
   if (numberOf.size === 0) throw new RangeError('An enum needs at least one name');
-  return define({ kind: 'enum', names: Object.freeze([...numberOf.keys()]), numberOf, nameOf });
+  return define({ kind: 'enum', names: Object.freeze([...numberOf.keys()]), numberOf, nameOf, as, range, isOpen });
 }
 
 export function union(tagType: Type<string>, armTypes: Fields): Description {
   const tag = describe('tag', tagType);
   if (tag.kind !== 'enum') throw new TypeError('The tag of a union must be a t.enum');
+  if (tag.isOpen) throw new TypeError('The tag of a union cannot be an open t.enum. Use t.choose');
   const given = new Map(entriesOf('arms', armTypes));
   const stray = [...given.keys()].find((name) => !tag.numberOf.has(name));
   if (stray !== undefined) throw new TypeError(`The arm ${describeValue(stray)} is not a name of the tag`);
@@ -208,7 +203,7 @@ export function lazy(type: () => unknown): Description {
 function refuseBareCycle(self: Description, target: Description): void {
   for (let type = target; type !== self;) {
     if (type.kind === 'lazy') type = type.resolve();
-    else if (type.kind === 'optional' || type.kind === 'convert') type = type.type;
+    else if ('type' in type && type.kind !== 'at') type = type.type;
     else return;
   }
   throw new TypeError('A t.lazy type can contain itself only inside a struct, tuple, union or collection');
@@ -216,14 +211,19 @@ function refuseBareCycle(self: Description, target: Description): void {
 
 export function convert(
   type: unknown,
-  how: { decode(stored: unknown): unknown; encode(value: unknown): unknown },
+  how: { decode(stored: unknown): unknown; encode?(value: unknown): unknown },
 ): Description {
   checkFunction('decode', how?.decode);
-  checkFunction('encode', how.encode);
+  const isReadOnly = how.encode === undefined;
+  if (!isReadOnly) checkFunction('encode', how.encode);
   return define({
     kind: 'convert',
     type: describe('type', type),
     decode: (stored: unknown) => how.decode(stored),
-    encode: (value: unknown) => how.encode(value),
+    encode(value: unknown) {
+      if (isReadOnly) throw new TypeError('A t.convert without encode cannot be written');
+      return how.encode!(value);
+    },
+    isReadOnly,
   });
 }

@@ -12,7 +12,8 @@ import {
   type StructDescription,
   type NumberArray,
 } from './description.js';
-import { describeNumber } from './numbers.js';
+import { givenCount, matchCount } from '../codec/earlier.js';
+import { describeNumber, numberTest } from './numbers.js';
 import type { WriteCursor } from '../codec/write-cursor.js';
 
 /** Up to this length, a loop over a string is faster than a call into native code. */
@@ -36,25 +37,15 @@ export function sizeProblem({ length, max }: Extent, count: number, unit: string
 
 /** The sizes that the text of a string may have. One that is padded may be shorter than its `length`. */
 export function textExtent({ size, terminator }: StringDescription): Extent {
-  return terminator === undefined ? size : { ...size, length: undefined };
-}
-
-/** Whether `type` takes no room in the stream. Only in a binary format can a run of fixed length be empty. */
-export function isEmpty(type: Description, isBinary: boolean, enclosing: Description[] = []): boolean {
-  const test = (inner: Description): boolean =>
-    !enclosing.includes(type) && isEmpty(inner, isBinary, [...enclosing, type]);
-  if (type.kind === 'lazy') return test(type.resolve());
-  if (type.kind === 'convert') return test(type.type);
-  if ('fields' in type) return type.fields.every((field) => test(field.type));
-  if (!isBinary || !('size' in type) || type.size.length === undefined) return type.kind === 'void';
-  return type.size.length === 0 || (type.kind === 'array' && test(type.item));
+  return terminator === undefined ? size : { ...size, length: undefined, earlier: undefined };
 }
 
 // Each of these returns true, or abandons the write.
 
-function checkSize(cursor: WriteCursor, size: Extent, count: number, unit: string): true | undefined {
+export function checkSize(cursor: WriteCursor, size: Extent, count: number, unit: string): true | undefined {
   const problem = sizeProblem(size, count, unit);
-  return problem === undefined || cursor.fail(RangeError, problem);
+  if (problem !== undefined) return cursor.fail(RangeError, problem);
+  return size.earlier === undefined || matchCount(cursor, size.earlier, count, unit);
 }
 
 export function checkBool(cursor: WriteCursor, value: unknown): value is boolean {
@@ -75,8 +66,11 @@ export function checkChar(cursor: WriteCursor, value: unknown): value is string 
   return (isString && isChar(value)) || !!cursor.refuse(value, 'a string of one code point', isString);
 }
 
-export function checkEnum(cursor: WriteCursor, value: unknown, type: EnumDescription): value is string {
-  return type.numberOf.has(value as string) || !!cursor.refuse(value, describeEnum(type), typeof value === 'string');
+export function checkEnum(cursor: WriteCursor, value: unknown, type: EnumDescription): value is string | number {
+  if (type.numberOf.has(value as string)) return true;
+  if (type.isOpen && typeof value === 'number')
+    return numberTest(type.range)(value) || !!refuseNumber(cursor, value, type.range);
+  return !!cursor.refuse(value, describeEnum(type), typeof value === 'string');
 }
 
 export function checkBytes(cursor: WriteCursor, value: unknown, size: Extent): value is Uint8Array {
@@ -114,7 +108,7 @@ export function checkKeys(cursor: WriteCursor, items: unknown[], { item }: Array
   return true;
 }
 
-function isShortAscii(text: string): boolean {
+export function isShortAscii(text: string): boolean {
   if (text.length > SHORT) return false;
   let bits = 0;
   for (let index = 0; index < text.length; index++) bits |= text.charCodeAt(index);
@@ -138,4 +132,15 @@ export function measureString(
     return cursor.fail(RangeError, `it holds its terminator, the byte ${terminator}`);
   }
   return checkSize(cursor, size, length, 'bytes of UTF-8') && length;
+}
+
+/** The length that a padded string fills, if its text takes `length` bytes. A `t.auto` is raised to that if need be. */
+export function paddedLength(
+  cursor: WriteCursor,
+  { earlier, length: fixed }: Extent,
+  length: number,
+): number | undefined {
+  if (earlier === undefined) return fixed ?? length;
+  const padded = Math.max(length, givenCount(cursor, earlier));
+  return cursor.isStopped ? undefined : matchCount(cursor, earlier, padded, 'bytes') && padded;
 }

@@ -31,3 +31,8 @@ export function describeNumber(type: NumberDescription): string {
   if (type.kind === 'float') return `a number in the range of ${type.name}`;
   return `a whole number from ${type.min} to ${type.max} (${type.name})`;
 }
+
+/** How many bits a number of `type` takes in the endian format; undefined for a varint. */
+export function bitsOf({ name }: NumberDescription): number | undefined {
+  return name.endsWith('varint') ? undefined : Number(name.replace(/\D+/, ''));
+}
