@@ -28,10 +28,16 @@ export interface WebWritable {
   getWriter(): WebWriter;
 }
 
+/** A `TransformStream`, or any other two Web streams of which one gives what is made of the other's bytes. */
+export interface WebPair {
+  readonly readable: WebReadable;
+  readonly writable: WebWritable;
+}
+
 // The directive is a doc comment so that it stays in the declarations, for programs that have no types for Node.
 // eslint-disable-next-line @typescript-eslint/ban-ts-comment
 /** @ts-ignore */
-type NodeReadableStream<C> = import('node:stream/web').ReadableStream<C>;
+type NodeReadableStream<C> = import('node:stream/web').ReadableStream<C>; // eslint-disable-line no-restricted-syntax -- only a type
 
 /** A `ReadableStream` as Node declares it, in a program that has Node's types, and as the global one is declared. */
 export type AnyReadableStream<C> = (typeof globalThis extends { Buffer: unknown } ? NodeReadableStream<C> : unknown) &

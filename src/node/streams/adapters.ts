@@ -1,8 +1,17 @@
-import { Duplex, Readable, Writable } from 'node:stream';
+import type * as streams from 'node:stream';
+import { lazyClass } from '../../adapters/lazy-class.js';
 import type { ByteInput, CharInput } from '../../core/inputs.js';
 import type { ByteOutput, CharOutput } from '../../core/output.js';
 import { ReadSide } from './read-side.js';
 import { WriteSide } from './write-side.js';
+
+const Readable: typeof streams.Readable = /* @__PURE__ */ lazyClass(
+  () => process.getBuiltinModule('node:stream').Readable,
+);
+const Writable: typeof streams.Writable = /* @__PURE__ */ lazyClass(
+  () => process.getBuiltinModule('node:stream').Writable,
+);
+const Duplex: typeof streams.Duplex = /* @__PURE__ */ lazyClass(() => process.getBuiltinModule('node:stream').Duplex);
 
 type Callback = (error?: Error | null) => void;
 

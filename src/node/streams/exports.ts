@@ -1,5 +1,7 @@
-export { ReadableSource } from '../../node/streams/readable-source.js';
-export { WritableSink } from '../../node/streams/writable-sink.js';
-export { GzipInput, GzipOutput } from '../../node/zlib/gzip.js';
-export { TransformInput, TransformOutput } from '../../node/streams/transform.js';
-export { DuplexAdapter, ReadableAdapter, WritableAdapter } from '../../node/streams/adapters.js';
+export { DeflateOutput, InflateInput } from '../zlib/deflate.js';
+export { GzipInput, GzipOutput } from '../zlib/gzip.js';
+export { DuplexAdapter, ReadableAdapter, WritableAdapter } from './adapters.js';
+export { asBuffer } from './as-buffer.js';
+export { ReadableSource } from './readable-source.js';
+export { TransformInput, TransformOutput } from './transform.js';
+export { WritableSink } from './writable-sink.js';

@@ -4,9 +4,13 @@ export { ChunkConverter, type ForeignOptions } from '../../adapters/foreign.js';
 /** Listeners on an emitter that can be removed together. */
 export function listen(emitter: NodeJS.EventEmitter, listeners: Record<string, (value: unknown) => void>): () => void {
   const entries = Object.entries(listeners);
-  for (const [event, listener] of entries) emitter.on(event, listener);
+  // Compressing middleware passes some listeners on to another emitter, and returns that.
+  const holders = entries.map(([event, listener]) => emitter.on(event, listener));
   return () => {
-    for (const [event, listener] of entries) emitter.removeListener(event, listener);
+    for (const [index, [event, listener]] of entries.entries()) {
+      emitter.removeListener(event, listener);
+      if (holders[index] !== emitter) holders[index]?.removeListener?.(event, listener);
+    }
   };
 }
 
@@ -23,6 +27,3 @@ export function hiddenReset(socket: object): Error | undefined {
   }
   return undefined;
 }
-
-/** The Node streams that a `WritableSink` is writing to. Closing a source on the same duplex must not cut that short. */
-export const beingWritten = new WeakSet<object>();

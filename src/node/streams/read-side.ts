@@ -3,7 +3,7 @@ import { checkInstance } from '../../core/support/arguments.js';
 import { CHUNK_SIZE } from '../../core/body.js';
 import { Input } from '../../core/input.js';
 import type { Chunk } from '../../core/support/kind.js';
-import { ChunkConverter } from './foreign.js';
+import { ChunkConverter } from '../../adapters/foreign.js';
 
 /** Feeds a Node Readable from an input. */
 export class ReadSide {

@@ -1,10 +1,9 @@
-import { Buffer } from 'node:buffer';
 import { checkInstance } from '../../core/support/arguments.js';
 import { DONE } from '../../core/support/awaitable.js';
 import * as hidden from '../../core/hidden.js';
 import { CHARS, type Chunk } from '../../core/support/kind.js';
 import { Output, type CharOutput } from '../../core/output.js';
-import { ChunkConverter } from './foreign.js';
+import { ChunkConverter } from '../../adapters/foreign.js';
 import { DecodingOutput } from '../../text/decoding-filters.js';
 
 /** Carries the writes of a Node Writable to an output. */

@@ -1,4 +1,5 @@
-import { checkInstance, checkInteger, limitOf } from '../../core/support/arguments.js';
+import { TransformingOutput } from '../../adapters/transforming-output.js';
+import { checkInstance } from '../../core/support/arguments.js';
 import type { Awaitable } from '../../core/support/awaitable.js';
 import { StreamError } from '../../core/errors.js';
 import { InputFilter } from '../../core/filter.js';
@@ -6,8 +7,12 @@ import * as hidden from '../../core/hidden.js';
 import { ByteInput } from '../../core/inputs.js';
 import { BYTES } from '../../core/support/kind.js';
 import { ByteOutput } from '../../core/output.js';
-import { DuplexOutput } from '../streams/duplex-output.js';
-import { cutShort, GzipMember, MAGIC, zlib } from './gzip-member.js';
+import { checkOptions } from '../../core/support/options.js';
+import { NodeTransformer } from '../streams/node-transformer.js';
+import { GzipMember, MAGIC } from './gzip-member.js';
+import { cutShort } from './inflater.js';
+import { InflationLimit } from './limit.js';
+import { compressorOptions, zlib } from './zlib.js';
 
 /**
  * Reads gzip data, of any number of members. Zeros after a member are padding; any other bytes are FORMAT. A file that
@@ -15,17 +20,16 @@ import { cutShort, GzipMember, MAGIC, zlib } from './gzip-member.js';
  */
 export class GzipInput extends InputFilter<Uint8Array> {
   readonly #mayBePlain: boolean;
-  readonly #limit: number;
+  readonly #limit: InflationLimit;
   #isPlain = false;
   #member: GzipMember | undefined = undefined;
   #hasHadMember = false;
-  #inflated = 0;
 
   protected constructor(source: ByteInput, options: { ifCompressed?: boolean; limit?: number }) {
     super(source);
     checkInstance('source', source, ByteInput);
     this.#mayBePlain = options.ifCompressed === true;
-    this.#limit = limitOf(options, Infinity);
+    this.#limit = new InflationLimit(source, options);
   }
 
   /**
@@ -33,16 +37,13 @@ export class GzipInput extends InputFilter<Uint8Array> {
    * delivered, and then LIMIT.
    */
   static make(source: ByteInput, options: { ifCompressed?: boolean; limit?: number } = {}): ByteInput {
-    return new ByteInput(new GzipInput(source, options));
+    return new ByteInput(new GzipInput(source, checkOptions('GzipInput.make', options, ['ifCompressed', 'limit'])));
   }
 
   /** @internal */
   override pull(want: number): Awaitable<Uint8Array | null> {
     if (this.#isPlain) return this.take(want);
-    if (this.#inflated > this.#limit) {
-      const message = `${this.source} inflates to more than ${this.#limit} bytes. Raise the limit option to allow it`;
-      throw new StreamError('LIMIT', message, { position: this.#limit });
-    }
+    this.#limit.check();
     return this.#member?.pull().then((chunk) => this.#count(chunk)) ?? this.#findMember(want);
   }
 
@@ -69,9 +70,7 @@ export class GzipInput extends InputFilter<Uint8Array> {
 
   #count(chunk: Uint8Array | null): Uint8Array {
     if (chunk === null) this.#member = undefined;
-    const allowed = BYTES.slice(chunk ?? BYTES.empty, 0, Math.min(chunk?.length ?? 0, this.#limit - this.#inflated));
-    this.#inflated += chunk?.length ?? 0;
-    return allowed;
+    return this.#limit.cut(chunk ?? BYTES.empty);
   }
 
   async #findMember(want: number): Promise<Uint8Array | null> {
@@ -86,7 +85,7 @@ export class GzipInput extends InputFilter<Uint8Array> {
       const chunk = await this.take(want);
       if (chunk === null && this.#hasHadMember) return null;
       if (chunk === null || (chunk.length === 1 && chunk[0] === MAGIC[0] && source.isEof()))
-        throw cutShort(source, source.position);
+        throw cutShort('gzip', source, source.position);
       if (chunk[0] !== 0 || !this.#hasHadMember) throw this.#notGzip(position);
       const paddingEnd = chunk.findIndex((byte) => byte !== 0);
       if (paddingEnd > 0) await source.unread(chunk.subarray(paddingEnd));
@@ -103,10 +102,10 @@ export class GzipInput extends InputFilter<Uint8Array> {
 }
 
 /** Writes gzip data. `flush()` makes all that was written readable; only `close()` writes the trailer. */
-export class GzipOutput extends DuplexOutput {
+export class GzipOutput extends TransformingOutput {
   /** `level` runs from 0 (store) to 9 (smallest); -1, like the default, is 6. */
   static make(sink: ByteOutput, options: { level?: number } = {}): ByteOutput {
-    const level = checkInteger('level', options.level ?? -1, -1, 9);
-    return new ByteOutput(new GzipOutput(sink, zlib().createGzip({ level, chunkSize: 64 * 1024 })));
+    const { level } = checkOptions('GzipOutput.make', options, ['level']);
+    return new ByteOutput(new GzipOutput(sink, () => new NodeTransformer(zlib().createGzip(compressorOptions(level)))));
   }
 }

@@ -1,0 +1,39 @@
+import { checkInstance } from '../core/support/arguments.js';
+import type { Awaitable } from '../core/support/awaitable.js';
+import { CHUNK_SIZE } from '../core/body.js';
+import { InputFilter } from '../core/filter.js';
+import { ByteInput } from '../core/inputs.js';
+import { Pump } from './pump.js';
+import type { Transformer } from './transformer.js';
+
+/** An input filter that feeds its source to someone else's transform, and delivers what that makes of it. */
+export abstract class TransformingInput extends InputFilter<Uint8Array> {
+  readonly #pump: Pump;
+
+  /** `open` is called once the source has been checked. */
+  protected constructor(source: ByteInput, open: () => Transformer) {
+    super(source);
+    checkInstance('source', source, ByteInput);
+    this.#pump = new Pump(open(), {
+      next: () => this.take(CHUNK_SIZE),
+      isAtHand: () => source.available() > 0,
+      giveBack: (unused) => source.unread(unused),
+    });
+  }
+
+  /** @internal */
+  override pull(): Awaitable<Uint8Array | null> {
+    return this.#pump.pull();
+  }
+
+  /** @internal */
+  override available(): number {
+    return 0;
+  }
+
+  /** @internal */
+  override close(): Awaitable<void> {
+    this.#pump.close();
+    return super.close();
+  }
+}

@@ -1,0 +1,117 @@
+// The writers for HTTP messages. All of them emit `'finish'` also when their connection is lost.
+import type { OutgoingMessage } from 'node:http';
+import { ignore, type Awaitable } from '../../core/support/awaitable.js';
+import { listen } from './foreign.js';
+import { afterSocketCloses, type AnyHttp2Stream } from './http.js';
+import type { NodeStream } from './shapes.js';
+import { NodeWriter } from './writer.js';
+
+/** A response may have been taken over by middleware that compresses it, drops callbacks, and adds a `flush`. */
+abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & { flush?(): void }> {
+  override flush(): Awaitable<void> {
+    if (this.arrived < this.written) this.stream.flush?.();
+    return super.flush();
+  }
+
+  protected override hasBacklog(): boolean {
+    // Express's `compression` puts these listeners on its compressor, and so gives that away.
+    const compressor: NodeStream = this.stream.on('drain', ignore) ?? this.stream;
+    compressor.removeListener('drain', ignore);
+    const isCompressing = compressor._writableState?.writing || compressor._readableState?.length;
+    return Boolean(isCompressing) || super.hasBacklog();
+  }
+}
+
+/** For a server's response or a client's request of HTTP/1. */
+export class Http1Writer extends HttpWriter<NodeStream & OutgoingMessage & { _contentLength?: number | null }> {
+  /** A response lets go of its socket as it finishes, and has none while it waits behind another. */
+  #socket: NodeStream | null | undefined = this.stream.socket ?? this.stream.req?.socket;
+
+  override attach(): void {
+    super.attach();
+    this.stops.push(afterSocketCloses(this.#socket, () => this.noteClose()));
+  }
+
+  protected override isBroken(): boolean {
+    return (this.#socket ??= this.stream.socket)?.destroyed === true;
+  }
+
+  /** A peer that was told the length may hang up as soon as it has that much. */
+  protected override needsNoEnd(): boolean {
+    return this.arrived > 0 && this.arrived === Number(this.stream._contentLength);
+  }
+
+  protected override noteFinish(): void {
+    if (this.isBroken()) this.noteClose();
+    else super.noteFinish();
+  }
+}
+
+/** The statuses whose responses have no body. */
+const WITHOUT_BODY = [204, 205, 304];
+
+/** For an HTTP/2 stream, or a server's response on one. Only that stream knows how things stand. */
+export class Http2Writer extends HttpWriter<NodeStream & { statusCode?: number }> {
+  readonly #inner: AnyHttp2Stream;
+
+  constructor(stream: NodeStream, leavesOpen: boolean, inner: AnyHttp2Stream) {
+    super(stream, leavesOpen);
+    this.#inner = inner;
+  }
+
+  override attach(): void {
+    const inner = this.#inner;
+    super.attach();
+    this.stops.push(
+      listen(inner, {
+        // Node ends the stream itself right after this, so what finishes then is not our message.
+        aborted: () => this.noteClose(),
+        error: (error) => this.fail(error),
+        finish: () => this.noteFinish(),
+        close: () => this.noteClose(),
+      }),
+    );
+    if (inner.closed) this.noteClose();
+  }
+
+  protected override hasFinished(): boolean {
+    const inner = this.#inner;
+    return inner.writableFinished === true && !inner.aborted && inner.headersSent !== false;
+  }
+
+  protected override write(chunk: Uint8Array): unknown {
+    if (!this.#hasNoBody()) return super.write(chunk);
+    // Dropped, as HTTP/1 does. Node would break the stream.
+    this.arrived = this.written;
+    return true;
+  }
+
+  /** A reset shows as `'aborted'` only until the stream is ended, so that waits for the last write. */
+  protected override async finish(): Promise<void> {
+    const inner = this.#inner;
+    await this.whenConfirmed();
+    if (inner === this.stream && inner.headersSent === false) inner.respond?.();
+    this.stream.end?.();
+    if (this.#hasNoBody()) this.noteFinish();
+    await this.until(() => this.isFinished);
+    // The last frame leaves a little later, unless it is the trailers that the caller has yet to send.
+    const awaitsTrailers = inner === this.stream && inner.listenerCount('wantTrailers') > 0;
+    if (!awaitsTrailers) await this.poll(() => inner.closed || inner.state.localClose === 1);
+  }
+
+  protected override isBroken(): boolean {
+    return this.#inner.closed && !this.isFinished;
+  }
+
+  protected override noteFinish(): void {
+    const inner = this.#inner;
+    if (inner.aborted || (inner.closed && (inner.rstCode || inner.headersSent === false))) this.noteClose();
+    else if (inner.headersSent !== false) super.noteFinish();
+  }
+
+  #hasNoBody(): boolean {
+    const inner = this.#inner;
+    const status = Number(inner.sentHeaders?.[':status'] ?? this.stream.statusCode);
+    return inner.headRequest === true || WITHOUT_BODY.includes(status);
+  }
+}

@@ -1,0 +1,127 @@
+// One deflate stream, read from a source that is left at the first byte after it.
+//
+// `node:zlib` does the inflating, and has two gaps that are filled here. It notices the end of its data only when it is
+// given more, which a live peer may never send: see `hasEnded`. And on damage it drops the output of its whole last
+// step: see `salvage.ts`.
+import type { Inflate } from 'node:zlib';
+import { Pump } from '../../adapters/pump.js';
+import { after, type Awaitable } from '../../core/support/awaitable.js';
+import { incomplete, messageOf, StreamError } from '../../core/errors.js';
+import * as hidden from '../../core/hidden.js';
+import type { ByteInput } from '../../core/inputs.js';
+import { takeChunk } from '../../core/read/transfer.js';
+import { NodeTransformer } from '../streams/node-transformer.js';
+import { Salvage } from './salvage.js';
+import { zlib } from './zlib.js';
+
+/** What wraps the deflate data, as messages call it. Only zlib's wrapping is read here. */
+export type Wrapping = 'gzip' | 'zlib' | 'deflate';
+
+/** Each block, in or out, is a trip to another thread. */
+const LARGEST_BLOCK = 256 * 1024;
+/** Input blocks double from this size, since what a short stream leaves of one is copied back to the source. */
+const FIRST_BLOCK = 16 * 1024;
+
+/** The error for input that ends inside compressed data. */
+export function cutShort(wrapping: Wrapping, source: ByteInput, position: number): StreamError {
+  return incomplete(`The ${wrapping} data of ${source} is cut short after ${position} bytes`, position, { position });
+}
+
+/** The error for compressed data that makes no sense. */
+export function damaged(
+  wrapping: Wrapping,
+  source: ByteInput,
+  problem: string,
+  options: { position: number; cause?: unknown },
+): StreamError {
+  const message = `The ${wrapping} data of ${source} is damaged near byte ${options.position}: ${problem}`;
+  return new StreamError('FORMAT', message, options);
+}
+
+/** The native half of a zlib stream. It is not public, but packages such as minizlib have long relied on it. */
+interface ZlibHandle {
+  onerror: () => void;
+  writeSync?(flush: number, input: Uint8Array, at: 0, length: 0, output: Uint8Array, to: 0, room: 1): void;
+}
+
+/** Whether an idle stream has had all of its data. Told to finish before that, zlib complains and is none the worse. */
+function hasEnded(stream: Inflate): boolean {
+  const handle = (stream as { _handle?: ZlibHandle | null })._handle;
+  if (typeof handle?.writeSync !== 'function' || process.versions.bun || process.versions.deno) return false;
+  const { onerror } = handle;
+  let hasComplained = false;
+  handle.onerror = () => (hasComplained = true);
+  try {
+    handle.writeSync(zlib().constants.Z_FINISH, Buffer.alloc(1), 0, 0, Buffer.alloc(1), 0, 1);
+  } finally {
+    handle.onerror = onerror;
+  }
+  return !hasComplained;
+}
+
+/** Inflates what `source` has next. It can be taken up again after a timeout. */
+export class Inflater {
+  readonly #source: ByteInput;
+  readonly #wrapping: Wrapping;
+  readonly #stream: Inflate;
+  readonly #pump: Pump;
+  readonly #salvage: Salvage;
+  #blockSize = FIRST_BLOCK;
+  #fed = 0;
+  #delivered = 0;
+  #damage: StreamError | undefined = undefined;
+
+  constructor(source: ByteInput, wrapping: Wrapping) {
+    const create = (): Inflate =>
+      zlib()[wrapping === 'zlib' ? 'createInflate' : 'createInflateRaw']({ chunkSize: LARGEST_BLOCK });
+    this.#source = source;
+    this.#wrapping = wrapping;
+    this.#stream = create();
+    this.#salvage = new Salvage(create);
+    this.#pump = new Pump(new NodeTransformer(this.#stream), {
+      next: () => this.#supply(),
+      isAtHand: () => source.available() > 0,
+      giveBack: (unused) => source.unread(unused),
+    });
+  }
+
+  /** As `InputBody.pull`. */
+  async pull(): Promise<Uint8Array | null> {
+    if (this.#damage !== undefined) throw this.#damage;
+    try {
+      const chunk = await this.#pump.pull();
+      if (chunk === null) this.close();
+      else this.#delivered += chunk.length;
+      return chunk;
+    } catch (cause) {
+      if (cause instanceof StreamError) throw cause;
+      if ((cause as NodeJS.ErrnoException).code === 'Z_BUF_ERROR') throw this.#cutShort();
+      const { output, length = this.#stream.bytesWritten } = await this.#salvage.run(this.#delivered);
+      const position = this.#source.position - this.#fed + length;
+      this.#damage = damaged(this.#wrapping, this.#source, messageOf(cause), { cause, position });
+      return output;
+    }
+  }
+
+  close(): void {
+    this.#pump.close();
+  }
+
+  #supply(): Awaitable<Uint8Array | null> {
+    const source = this.#source;
+    // In gzip a trailer follows, so there is always more to wait for.
+    if (this.#wrapping !== 'gzip' && this.#fed > 0 && source.available() === 0 && hasEnded(this.#stream)) return null;
+    return after(takeChunk(source[hidden.ref], this.#blockSize), (chunk) => {
+      if (chunk === null && this.#fed === 0) throw this.#cutShort();
+      if (chunk === null) return null;
+      this.#fed += chunk.length;
+      this.#blockSize = Math.min(2 * this.#blockSize, LARGEST_BLOCK);
+      this.#salvage.keep(chunk);
+      return chunk;
+    });
+  }
+
+  #cutShort(): StreamError {
+    return cutShort(this.#wrapping, this.#source, this.#source.position);
+  }
+}
