@@ -1,122 +1,175 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { quietly } from '../../core/support/awaitable.js';
-import { codeOf, OpenFile } from './open-file.js';
+import type { BigIntStats } from 'node:fs';
+import { BULK_SIZE } from '../../core/read/transfer.js';
+import type { Awaitable } from '../../core/support/awaitable.js';
+import { wait, waitQuietly, type Task } from '../../core/support/drive.js';
+import { flagForSyncing, OpenFile, syncName } from './open-file.js';
+import { copyPermissions } from './permissions.js';
+import { BIGINT, codeOf, fs, ifPossible, ifPresent, paths, retry, type System } from './system.js';
+import { pathIn } from './target.js';
 
 const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_TRUNC, O_WRONLY, W_OK } = fs.constants;
+
+/** As Linux allows. */
+const MOST_LINKS = 40;
 
 /** The temporary files that exist, for a process that exits before it has finished them. */
 const unfinished = new Set<string>();
 
 function removeUnfinished(): void {
-  for (const temporary of unfinished) void quietly(() => fs.unlinkSync(temporary));
+  for (const temporary of unfinished) ifPossible(() => fs.unlinkSync(temporary));
 }
 
-/** Undefined if `look` fails because something is missing. */
-async function ifPresent<T>(look: Promise<T>): Promise<T | undefined> {
-  try {
-    return await look;
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw error;
-    return undefined;
+function systemError(code: string, meaning: string, path: string): Error {
+  return Object.assign(new Error(`${code}: ${meaning}, '${path}'`), { code });
+}
+
+function alreadyExists(path: string): Error {
+  return systemError('EEXIST', 'file already exists', path);
+}
+
+/** Where a write to `name` would go: the end of its symbolic links, and the stats of that if it exists. */
+function* followLinks(system: System, name: string): Task<{ path: string; stats: BigIntStats | undefined }> {
+  for (let next = name, count = 0; count <= MOST_LINKS; count++) {
+    if (next === '') throw systemError('ENOENT', 'no such file or directory', name);
+    if (next.endsWith(paths.sep)) throw systemError('EISDIR', 'illegal operation on a directory', name);
+    const folder = yield* wait(system.realpath(paths.dirname(next)));
+    const path = pathIn(folder, paths.basename(next));
+    const stats = yield* ifPresent(() => system.call('lstat', path, BIGINT));
+    if (!stats?.isSymbolicLink()) return { path, stats };
+    next = pathIn(folder, yield* wait(system.call('readlink', path)));
   }
+  throw systemError('ELOOP', 'too many symbolic links encountered', name);
 }
 
-/** Where a write to `name` would go: the end of its symbolic links, which need not exist. */
-async function followLinks(name: string): Promise<string> {
-  const real = await ifPresent(fs.promises.realpath(name));
-  if (real !== undefined) return real;
-  const folder = await fs.promises.realpath(path.dirname(name));
-  const link = await ifPresent(fs.promises.readlink(name));
-  return link === undefined ? path.join(folder, path.basename(name)) : followLinks(path.resolve(folder, link));
-}
-
-function alreadyExists(target: string): Error {
-  return Object.assign(new Error(`EEXIST: file already exists, '${target}'`), { code: 'EEXIST' });
+/**
+ * Windows refuses a rename while a virus scanner or an indexer has either file open. Elsewhere such an error is seldom
+ * for a moment only, though it can be on a share that Windows serves.
+ */
+function mayPass(error: unknown, waited: number): boolean {
+  const patience = process.platform === 'win32' ? 5000 : 500;
+  return ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error)) && waited < patience;
 }
 
 /** A temporary file beside a target, which takes the target's place in one step, or disappears. */
 export class AtomicFile {
+  readonly #system: System;
   readonly #name: string;
   /** As for opening the target itself. */
   readonly #flags: number;
   #target = '';
-  #path: string | undefined = undefined;
+  #temporary: string | undefined = undefined;
 
-  constructor(name: string, flags: number) {
+  constructor(system: System, name: string, flags: number) {
+    this.#system = system;
     this.#name = name;
     this.#flags = flags;
   }
 
-  /** Creates the temporary file. It fails where opening the target would, and starts with what the target would then hold. */
-  async open(): Promise<OpenFile> {
-    const target = (this.#target = await followLinks(this.#name));
-    const stat = fs.promises.stat(target);
-    const old = await (this.#flags & O_CREAT ? ifPresent(stat) : stat);
-    if (old !== undefined) {
-      if (this.#flags & O_EXCL) throw alreadyExists(target);
-      if (!old.isFile()) throw new Error('it is not a regular file, so it cannot be replaced atomically');
-      await fs.promises.access(target, W_OK);
-    }
-    const name = `.${path.basename(target).slice(0, 40)}.${process.pid}.${Math.random().toString(36).slice(2)}.tmp`;
-    const temporary = path.join(path.dirname(target), name);
+  /**
+   * Creates the temporary file. It fails where opening the target would, and starts with what the target would then
+   * hold. `permissions` are for a target that does not exist.
+   */
+  *open(permissions: number | undefined): Task<OpenFile> {
+    const system = this.#system;
+    const old = yield* this.#findTarget();
+    const target = this.#target;
+    const name = `.${paths.basename(target).slice(0, 40)}.${process.pid}.${Math.random().toString(36).slice(2)}.tmp`;
+    const temporary = pathIn(paths.dirname(target), name);
+    const flags = O_WRONLY | O_CREAT | O_EXCL | (this.#flags & O_APPEND) | flagForSyncing();
     // Until it has the old file's permissions, nobody else may open it.
-    const flags = O_WRONLY | O_CREAT | O_EXCL | (this.#flags & O_APPEND);
-    const file = await OpenFile.open(temporary, flags, old === undefined ? 0o666 : 0o600);
+    const file = yield* OpenFile.open(system, temporary, flags, old === undefined ? permissions : 0o600);
     this.#remember(temporary);
+    if (old === undefined) return file;
     try {
-      if (old !== undefined) await this.#inherit(temporary, old);
+      yield* copyPermissions(system, target, old, temporary);
+      if (!(this.#flags & O_TRUNC)) yield* this.#copyContents(file);
     } catch (error) {
-      await quietly(() => file.close());
+      yield* waitQuietly(() => file.close());
       throw error;
     }
     return file;
   }
 
   /** Puts the temporary file, which has been synced and closed, in the target's place. Does nothing after `discard`. */
-  async commit(): Promise<void> {
-    const temporary = this.#path;
+  *commit(): Task<void> {
+    const temporary = this.#temporary;
     if (temporary === undefined) return;
-    await (this.#flags & O_EXCL ? this.#linkTo(temporary) : fs.promises.rename(temporary, this.#target));
-    await this.discard();
-    // The new name is safe from a power cut once its folder is synced, which not every system can do.
-    await quietly(async () => {
-      const folder = await OpenFile.open(path.dirname(this.#target), O_RDONLY);
-      await folder.sync().finally(() => folder.close());
-    });
+    yield* this.#flags & O_EXCL ? this.#link(temporary) : this.#rename(temporary);
+    yield* this.discard();
+    yield* syncName(this.#system, this.#target);
   }
 
-  /** Removes the temporary file, if it is still there. Never rejects. */
-  async discard(): Promise<void> {
-    const temporary = this.#path;
+  /** Removes the temporary file, if it is still there. Never fails. */
+  *discard(): Task<void> {
+    const temporary = this.#temporary;
     if (temporary === undefined) return;
-    this.#path = undefined;
-    await quietly(() => fs.promises.unlink(temporary));
+    this.#temporary = undefined;
+    yield* waitQuietly(() => this.#system.call('unlink', temporary));
     unfinished.delete(temporary);
     if (unfinished.size === 0) process.off('exit', removeUnfinished);
   }
 
+  /** Returns the stats of the file that will be replaced, if there is one. */
+  *#findTarget(): Task<BigIntStats | undefined> {
+    const system = this.#system;
+    const name = this.#name;
+    // Under O_EXCL, a link counts as a file wherever it leads.
+    if (this.#flags & O_EXCL && (yield* this.#isTaken(name))) throw alreadyExists(name);
+    // The system goes first, so that a link which it refuses to follow is refused here too.
+    const stat = (): Awaitable<BigIntStats> => system.call('stat', name, BIGINT);
+    const old = this.#flags & O_CREAT ? yield* ifPresent(stat) : yield* wait(stat());
+    if (old?.isFile() === false) {
+      const error = new Error('it is not a regular file, so it cannot be replaced atomically');
+      throw old.isDirectory() ? Object.assign(error, { code: 'EISDIR' }) : error;
+    }
+    const { path, stats } = yield* followLinks(system, name);
+    this.#target = path;
+    if (old === undefined) return undefined;
+    // A link such as /dev/stdout can lead to a file that has no name any more.
+    if (stats === undefined && old.nlink === 0n)
+      throw new Error('it has been deleted, so it cannot be replaced atomically');
+    yield* wait(system.call('access', name, W_OK));
+    return old;
+  }
+
+  *#isTaken(path: string): Task<boolean> {
+    return (yield* ifPresent(() => this.#system.call('lstat', path, BIGINT))) !== undefined;
+  }
+
   #remember(temporary: string): void {
-    this.#path = temporary;
+    this.#temporary = temporary;
     if (unfinished.size === 0) process.on('exit', removeUnfinished);
     unfinished.add(temporary);
   }
 
-  async #inherit(temporary: string, old: fs.Stats): Promise<void> {
-    if (!(this.#flags & O_TRUNC)) await fs.promises.copyFile(this.#target, temporary);
-    // Anyone may be able to keep the group; only a privileged user can keep another's ownership.
-    await quietly(() => fs.promises.chown(temporary, -1, old.gid));
-    await quietly(() => fs.promises.chown(temporary, old.uid, -1));
-    await fs.promises.chmod(temporary, old.mode);
+  /** Not with `copyFile`, which also copies the mode, even where that widens access. */
+  *#copyContents(to: OpenFile): Task<void> {
+    const from = yield* OpenFile.open(this.#system, this.#target, O_RDONLY);
+    try {
+      const block = Buffer.allocUnsafeSlow(Math.min(Number(from.stats.size) + 1, BULK_SIZE));
+      for (let at = 0, count; (count = yield* from.read(block, block.length, at)) > 0; at += count) {
+        yield* to.write(block.subarray(0, count), at);
+      }
+    } finally {
+      yield* waitQuietly(() => from.close());
+    }
+  }
+
+  #rename(temporary: string): Task<void> {
+    return retry(
+      this.#system,
+      () => wait(this.#system.call('rename', temporary, this.#target)),
+      (error, waited) => this.#temporary !== undefined && mayPass(error, waited),
+    );
   }
 
   /** Unlike a rename, a link refuses a file that has appeared meanwhile. Some file systems have no links. */
-  async #linkTo(temporary: string): Promise<void> {
+  *#link(temporary: string): Task<void> {
     try {
-      await fs.promises.link(temporary, this.#target);
+      yield* wait(this.#system.call('link', temporary, this.#target));
     } catch {
-      if (await ifPresent(fs.promises.lstat(this.#target))) throw alreadyExists(this.#target);
-      await fs.promises.rename(temporary, this.#target);
+      if (yield* this.#isTaken(this.#target)) throw alreadyExists(this.#target);
+      yield* this.#rename(temporary);
     }
   }
 }

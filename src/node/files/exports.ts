@@ -1,2 +1,3 @@
-export { FileSink, type FileSinkOptions } from '../../node/files/file-sink.js';
-export { FileSource, type FileRange } from '../../node/files/file-source.js';
+export { FileSink, type FileSinkOptions } from './file-sink.js';
+export { FileSource, type FileRange } from './file-source.js';
+export type { FileTarget } from './target.js';

@@ -1,97 +1,142 @@
-import { constants, statSync } from 'node:fs';
-import { checkChoice } from '../../core/support/arguments.js';
-import { DONE, ignore, quietly } from '../../core/support/awaitable.js';
 import { OutputBody } from '../../core/body.js';
+import { StreamError } from '../../core/errors.js';
 import * as hidden from '../../core/hidden.js';
 import type { ByteOutput } from '../../core/output.js';
-import { AtomicFile } from './atomic-file.js';
-import { codeOf, OpenFile, pathOf, retry } from './open-file.js';
+import { checkChoice } from '../../core/support/arguments.js';
+import { after, isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
+import { ErrorLatch } from '../../core/support/error-latch.js';
+import { checkOptions } from '../../core/support/options.js';
 import { SeekableOutput, type Seekable } from '../../ends/seekable.js';
+import { AtomicFile } from './atomic-file.js';
+import { Lazy } from './lazy.js';
+import { checkPermissions, MODES } from './modes.js';
+import { flagForSyncing, OpenFile } from './open-file.js';
+import { fileRead, type ReadsFile } from './reads-file.js';
+import { codeOf, fs, isSameFile, retry, systemFor, type System } from './system.js';
+import { inspectDescriptor, Target, type FileTarget } from './target.js';
 
 /** Options of `FileSink.make`. */
 export interface FileSinkOptions {
-  /** Default `'replace'`. `'create'` refuses an existing file; `'update'` refuses a missing one, and keeps the contents. */
+  /**
+   * Default `'replace'`. `'create'` refuses an existing file; `'update'` refuses a missing one, and keeps the contents.
+   * The file of a descriptor is never emptied.
+   */
   mode?: 'replace' | 'append' | 'create' | 'update';
   /**
    * Nothing appears at the path, and an old file stays whole, until `close()` succeeds; disposal without it aborts.
    * The old file's permissions are kept, and a symbolic link is followed.
    */
   atomic?: boolean;
+  /** Of a file that is created, from its first moment, such as `0o600`. The umask applies. Default `0o666`. */
+  permissions?: number;
+  /** `flush()` and `close()` also sync the file to disk. */
+  durable?: boolean;
+  /** System calls are made on this thread, as `millrace/sync` needs. */
+  blocking?: boolean;
 }
 
 type Mode = NonNullable<FileSinkOptions['mode']>;
 
-const { O_APPEND, O_CREAT, O_EXCL, O_TRUNC, O_WRONLY } = constants;
-const FLAGS: Record<Mode, number> = {
-  replace: O_WRONLY | O_CREAT | O_TRUNC,
-  append: O_WRONLY | O_CREAT | O_APPEND,
-  create: O_WRONLY | O_CREAT | O_EXCL,
-  update: O_WRONLY,
-};
+const OPTIONS = ['mode', 'atomic', 'permissions', 'durable', 'blocking'] as const;
+
+/** Unlike other makers, this one does not merely warn: passing over `{ flags: 'a' }` would empty a file. */
+function checkSinkOptions(options: FileSinkOptions | undefined): FileSinkOptions {
+  const keys = typeof options === 'object' ? Object.keys(options ?? {}) : [];
+  const unknown = keys.find((key) => !(OPTIONS as readonly string[]).includes(key));
+  if (unknown !== undefined) throw new TypeError(`FileSink has no option ${unknown}, only ${OPTIONS.join(', ')}`);
+  return checkOptions('FileSink.make', options, OPTIONS);
+}
 
 /** Writes to a file, a FIFO or a device. */
 export class FileSink extends OutputBody<Uint8Array> {
-  readonly #path: string;
+  readonly #target: Target;
   readonly #mode: Mode;
+  readonly #isDurable: boolean;
   readonly #atomic: AtomicFile | undefined;
+  readonly #file: Lazy<OpenFile>;
+  /** Where the next chunk goes, and where the last byte that has arrived ends. */
   #position = 0;
-  #opening: Promise<OpenFile> | undefined = undefined;
-  /** The last write. `push` does not wait for it, so the next chunk is prepared meanwhile. */
-  #writing = DONE;
+  #arrived = 0;
+  /** The last write, until it has succeeded. `push` does not wait for it, so the next chunk is prepared meanwhile. */
+  #writing: Promise<void> | undefined = undefined;
+  readonly #writeFailed = new ErrorLatch();
+  /** Why nothing may be written, nor the file opened. */
+  #refusal: StreamError | undefined = undefined;
   #isAborted = false;
 
-  protected constructor(path: string | URL, { mode = 'replace', atomic = false, ...others }: FileSinkOptions) {
+  protected constructor(file: FileTarget, options?: FileSinkOptions);
+  /** @internal With `shared`, which another body uses too. */
+  protected constructor(file: FileTarget, options: FileSinkOptions, shared: Lazy<OpenFile>);
+  protected constructor(file: FileTarget, options?: FileSinkOptions, shared?: Lazy<OpenFile>) {
     super();
-    // Passing over `{ flags: 'a' }` would empty a file that its owner meant to keep.
-    const [unknown] = Object.keys(others);
-    if (unknown !== undefined) throw new TypeError(`FileSink has no option ${unknown}, only mode and atomic`);
-    this.#path = pathOf(path);
-    this.#mode = checkChoice('mode', mode, Object.keys(FLAGS) as Mode[]);
-    this.#atomic = atomic ? new AtomicFile(this.#path, FLAGS[this.#mode]) : undefined;
+    const { mode = 'replace', atomic, permissions, durable, blocking } = checkSinkOptions(options);
+    const { path, descriptor } = (this.#target = new Target(file));
+    checkChoice('mode', mode, Object.keys(MODES) as Mode[]);
+    if (descriptor && (atomic || mode === 'create'))
+      throw new TypeError(`${atomic ? 'An atomic sink' : "Mode 'create'"} needs a path, not a file that is open`);
+    const flags = (descriptor && inspectDescriptor(descriptor)?.flags) ?? 0;
+    this.#mode = flags & fs.constants.O_APPEND ? 'append' : mode;
+    this.#isDurable = Boolean(durable);
+    const system = systemFor(blocking);
+    const checked = checkPermissions(permissions);
+    this.#atomic = atomic ? new AtomicFile(system, path, MODES[mode]) : undefined;
+    this.#file = shared ?? new Lazy(() => this.#atomic?.open(checked) ?? this.#open(system, checked));
   }
 
-  /** The file is opened on first use; closing an unused sink still creates it. */
-  static make(path: string | URL, options: FileSinkOptions = {}): ByteOutput & Seekable {
-    return new SeekableOutput(new FileSink(path, options));
+  /**
+   * The file is opened on first use; closing an unused sink still creates it. A descriptor or `FileHandle` is written
+   * from where it stands, and left open.
+   */
+  static make(file: FileTarget, options?: FileSinkOptions): ByteOutput & Seekable {
+    return new SeekableOutput(new FileSink(file, options));
+  }
+
+  /** @internal A body that writes to a file which another body uses too. */
+  static bodyFor(file: FileTarget, shared: Lazy<OpenFile>): FileSink {
+    return new FileSink(file, { mode: 'update' }, shared);
   }
 
   /** See {@link OutputBody.push}. */
-  async push(chunk: Uint8Array): Promise<void> {
-    const file = await this.#whenIdle();
-    this.#writing = file.write(chunk, this.#mode === 'append' ? undefined : this.#position);
-    this.#writing.catch(ignore);
-    this.#position += chunk.length;
+  push(chunk: Uint8Array): Awaitable<void> {
+    return after(drive(this.#whenIdle()), (file) => {
+      const position = this.#mode === 'append' ? 'end' : this.#position;
+      this.#position += chunk.length;
+      const writing = drive(file.write(chunk, position, (length) => (this.#arrived += length)));
+      if (!isPromise(writing)) return;
+      this.#writing = writing;
+      writing.then(
+        () => (this.#writing = undefined),
+        (error: unknown) => this.#writeFailed.raise(error),
+      );
+    });
   }
 
   /** @internal */
-  override async flush(): Promise<void> {
-    await this.#whenIdle();
+  override flush(): Awaitable<void> {
+    return after(drive(this.#whenIdle()), (file) => (this.#isDurable ? drive(file.sync()) : undefined));
   }
 
   /** @internal */
-  async size(): Promise<number> {
-    return (await this.#whenIdle()).size();
+  size(): Awaitable<number> {
+    return after(drive(this.#whenIdle()), (file) => drive(file.size()));
   }
 
   /** @internal */
   moveTo(position: number): void {
     if (this.#mode === 'append') throw new TypeError(`Cannot seek in ${this}, which appends. Use mode 'update'`);
-    this.#position = position;
+    this.#position = this.#arrived = position;
   }
 
   /** @internal */
-  override async close(): Promise<void> {
-    const file = await this.#whenIdle();
-    if (this.#atomic !== undefined) await file.sync();
-    await file.close();
-    if (!this.#isAborted) await this.#atomic?.commit();
+  override close(): Awaitable<void> {
+    return drive(this.#close());
   }
 
   /** @internal */
-  override async abort(): Promise<void> {
+  override abort(): Awaitable<void> {
     this.#isAborted = true;
-    await quietly(async () => (await this.#opening)?.close());
-    await this.#atomic?.discard();
+    return drive(this.#abort());
   }
 
   /** @internal */
@@ -99,22 +144,82 @@ export class FileSink extends OutputBody<Uint8Array> {
     return this.#atomic !== undefined;
   }
 
-  /** @internal */
-  override toString(): string {
-    return `File(${JSON.stringify(this.#path)})`;
+  /** @internal Others may append too. Each chunk is one system call, which the system keeps whole. */
+  override [hidden.isShared](): boolean {
+    return this.#mode === 'append';
   }
 
-  async #whenIdle(): Promise<OpenFile> {
-    const file = await (this.#opening ??= this.#atomic?.open() ?? this.#open());
-    await this.#writing;
+  /** @internal */
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    return this.#writeFailed.watch(listener);
+  }
+
+  /** @internal An atomic sink that fails delivers nothing. */
+  override [hidden.arrived](): number {
+    return this.#atomic === undefined ? this.#arrived : 0;
+  }
+
+  /** @internal A descriptor that stands past the start of its file also goes on from what is there. */
+  override [hidden.existingStart](count: number): Uint8Array | undefined {
+    const { descriptor } = this.#target;
+    const offset = (): number => (descriptor && inspectDescriptor(descriptor)?.offset) ?? 0;
+    const continues = this.#mode === 'append' || (this.#file.opened === undefined && offset() > 0);
+    return continues ? this.#target.readStartNow(count) : undefined;
+  }
+
+  /** @internal */
+  override [hidden.checkSources](sources: readonly object[]): void {
+    const readers = sources.filter((source): source is ReadsFile => fileRead in source);
+    // An atomic sink leaves the old file to those who have it open.
+    if (this.#atomic !== undefined || readers.length === 0) return;
+    const own = this.#file.opened?.stats ?? this.#target.statNow();
+    if (!own?.isFile()) return;
+    const size = Number(this.#target.statNow()?.size ?? Infinity);
+    const empties = this.#mode === 'replace' && this.#file.opened === undefined;
+    const firstChanged = this.#mode === 'append' ? size : empties ? 0 : this.#position;
+    for (const reader of readers) {
+      const { stats, end } = reader[fileRead]();
+      if (stats === undefined || !isSameFile(stats, own) || size === 0 || end <= firstChanged) continue;
+      const problem = `Cannot copy ${reader} to ${this}: they are the same file`;
+      throw (this.#refusal = new StreamError('IO', `${problem}. Give the sink atomic: true`, { position: 0 }));
+    }
+  }
+
+  /** @internal */
+  override toString(): string {
+    return this.#target.toString();
+  }
+
+  *#open(system: System, permissions: number | undefined): Task<OpenFile> {
+    const target = this.#target;
+    if (target.descriptor)
+      return OpenFile.borrow(system, target.descriptor, this.#mode === 'append' ? 'start' : 'current');
+    const flags = fs.constants.O_WRONLY | MODES[this.#mode] | (this.#isDurable ? flagForSyncing() : 0);
+    const hasNoReaderYet = (error: unknown): boolean => codeOf(error) === 'ENXIO' && !!target.statNow()?.isFIFO();
+    return yield* retry(
+      system,
+      () => OpenFile.open(system, target.path, flags, permissions),
+      (error) => !this.#isAborted && hasNoReaderYet(error),
+    );
+  }
+
+  *#whenIdle(): Task<OpenFile> {
+    if (this.#refusal !== undefined) throw this.#refusal;
+    const file = yield* this.#file.get();
+    yield* wait(this.#writing);
     return file;
   }
 
-  #open(): Promise<OpenFile> {
-    const hasNoReaderYet = (error: unknown): boolean => codeOf(error) === 'ENXIO' && statSync(this.#path).isFIFO();
-    return retry(
-      () => OpenFile.open(this.#path, FLAGS[this.#mode]),
-      (error) => !this.#isAborted && hasNoReaderYet(error),
-    );
+  *#close(): Task<void> {
+    const file = yield* this.#whenIdle();
+    if (this.#atomic !== undefined) yield* file.syncContents();
+    else if (this.#isDurable) yield* file.sync();
+    yield* this.#file.release(this);
+    if (this.#atomic !== undefined && !this.#isAborted) yield* this.#atomic.commit();
+  }
+
+  *#abort(): Task<void> {
+    yield* waitQuietly(() => drive(this.#file.release(this)));
+    if (this.#atomic !== undefined) yield* this.#atomic.discard();
   }
 }

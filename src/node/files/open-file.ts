@@ -1,115 +1,215 @@
-import fs from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { wrongType } from '../../core/support/arguments.js';
-import { ignore } from '../../core/support/awaitable.js';
+// Reads and writes name a position. Where the descriptor stands there already, the system call is made without one:
+// some regular files refuse positioned calls, and a borrowed descriptor has to move on for its owner. For that to be
+// sound, the calls on one descriptor run one at a time.
+import type { BigIntStats } from 'node:fs';
+import { CHUNK_SIZE } from '../../core/body.js';
+import { after, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
+import { BIGINT, codeOf, fs, paths, retry, type System } from './system.js';
+import { inspectDescriptor, type Descriptor } from './target.js';
 
-// An import would load all that `node:util` otherwise loads on demand, which includes the worker code.
-const { promisify } = process.getBuiltinModule('node:util');
-const open = promisify(fs.open);
-const close = promisify(fs.close);
-const fstat = promisify(fs.fstat);
-const fsync = promisify(fs.fsync);
-const read = promisify(fs.read);
-const write = promisify(fs.write);
+const { O_APPEND, O_CREAT, O_NOCTTY, O_NONBLOCK, O_RDONLY, O_RDWR, O_SYNC, O_WRONLY } = fs.constants;
 
-const LONGEST_PAUSE = 50;
+/** The most that Linux takes in one call. Node refuses 2 GiB. */
+const LONGEST_WRITE = 0x7ffff000;
 
 /** Closes the descriptor of a file that was dropped unclosed. A `FileHandle` would crash newer versions of Node instead. */
 const dropped = new FinalizationRegistry<number>((fd) => fs.close(fd, ignore));
 
-/** The `path` argument of a file end, checked. */
-export function pathOf(path: string | URL): string {
-  if (path instanceof URL) return fileURLToPath(path);
-  if (typeof path !== 'string') throw wrongType('path', 'a string or a file URL', path);
-  return path;
+/** Node's permission model forbids `fsync`. */
+function canSync(): boolean {
+  return process.permission === undefined;
 }
 
-/** The `code` of a system error. */
-export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+/** The flag with which to open a file that will be synced. Where that is forbidden, each write goes to the disk by itself. */
+export function flagForSyncing(): number {
+  return canSync() ? 0 : O_SYNC;
 }
 
-/** Repeats `attempt`, ever less often, for as long as `shouldRetry` says that its error only means "not yet". */
-export async function retry<T>(attempt: () => Promise<T>, shouldRetry: (error: unknown) => boolean): Promise<T> {
-  for (let pause = 1; ; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      if (!shouldRetry(error)) throw error;
-    }
-    await new Promise((resolve) => setTimeout(resolve, pause));
+/** Makes the name of a file safe from a power cut, by syncing its folder. Not every system can, so this never fails. */
+export function* syncName(system: System, path: string): Task<void> {
+  function* syncFolder(): Task<void> {
+    const folder = yield* OpenFile.open(system, paths.dirname(path), O_RDONLY);
+    yield* waitQuietly(() => system.call('fsync', folder.fd));
+    yield* wait(folder.close());
   }
+  yield* waitQuietly(() => drive(syncFolder()));
 }
 
-/**
- * An open descriptor. It is non-blocking, because a FIFO or a device that blocked would hold a thread of Node's pool,
- * and neither `close()` nor the process could end.
- */
+/** An open descriptor: one of our own, or one that is borrowed from the user. */
 export class OpenFile {
-  readonly #operations = new Set<Promise<unknown>>();
-  #closing: Promise<void> | undefined = undefined;
+  /** As they were at the opening. */
+  readonly stats: BigIntStats;
+  readonly canSeek: boolean;
+  readonly #descriptor: Descriptor;
+  readonly #flags: number;
+  #isBorrowed = false;
+  /** The offset in the file of position 0. For a borrowed descriptor, it may be unknown until `size` has been called. */
+  #origin: number | undefined = 0;
+  /** The position at which the descriptor stands; NaN if it is not to be moved. */
+  #standing = 0;
+  /** The path of a file that may be new, until its name has been synced. */
+  #unsyncedName: string | undefined = undefined;
+  /** The call that is under way. Never rejects. */
+  #running: Promise<void> | undefined = undefined;
+  #isClosed = false;
 
   private constructor(
-    readonly fd: number,
-    readonly stats: fs.Stats,
+    readonly system: System,
+    descriptor: Descriptor,
+    flags: number,
   ) {
-    dropped.register(this, fd, this);
+    this.#descriptor = descriptor;
+    this.#flags = flags;
+    // The system has these at hand for a file that is open, so a trip to the thread pool would only cost time.
+    this.stats = fs.fstatSync(this.fd, BIGINT);
+    this.canSeek = this.stats.isFile() || this.stats.isBlockDevice();
   }
 
-  static async open(path: string, flags: number, mode?: number): Promise<OpenFile> {
-    const fd = await open(path, flags | fs.constants.O_NONBLOCK | fs.constants.O_NOCTTY, mode);
+  /**
+   * Unless the system is blocking, the descriptor is not: a FIFO or a device that blocked would hold a thread of Node's
+   * pool, and neither `close()` nor the process could end.
+   */
+  static *open(system: System, path: string, flags: number, permissions?: number): Task<OpenFile> {
+    const allFlags = flags | O_NOCTTY | (system.isBlocking ? 0 : O_NONBLOCK);
+    const fd = yield* wait(system.call('open', path, allFlags, permissions));
     try {
-      return new OpenFile(fd, await fstat(fd));
+      const file = new OpenFile(system, { fd }, flags);
+      dropped.register(file, fd, file);
+      if (flags & O_CREAT) file.#unsyncedName = path;
+      return file;
     } catch (error) {
-      fs.close(fd, ignore);
+      yield* waitQuietly(() => system.call('close', fd));
       throw error;
     }
   }
 
-  get canSeek(): boolean {
-    return this.stats.isFile() || this.stats.isBlockDevice();
+  /** Positions count `from` where the descriptor stands, or from the start of the file, which leaves it unmoved. */
+  static borrow(system: System, descriptor: Descriptor, from: 'current' | 'start'): OpenFile {
+    const state = inspectDescriptor(descriptor);
+    const file = new OpenFile(system, descriptor, (state?.flags ?? 0) & O_APPEND);
+    file.#isBorrowed = true;
+    if (from === 'start') file.#standing = NaN;
+    else file.#origin = state?.offset;
+    return file;
+  }
+
+  get fd(): number {
+    const { fd } = this.#descriptor;
+    if (fd < 0) throw Object.assign(new Error('its FileHandle has been closed'), { code: 'EBADF' });
+    return fd;
   }
 
   /** Reads into `buffer`, at `position` if the file can seek. Returns the count, which is 0 at the end. */
-  async read(buffer: Uint8Array, length: number, position: number): Promise<number> {
-    return (await this.#run(() => read(this.fd, buffer, 0, length, this.canSeek ? position : null))).bytesRead;
-  }
-
-  /** Writes all of `bytes`, at `position` if there is one and the file can seek. */
-  async write(bytes: Uint8Array, position: number | undefined): Promise<void> {
-    for (let done = 0; done < bytes.length;) {
-      const at = this.canSeek && position !== undefined ? position + done : null;
-      done += (await this.#run(() => write(this.fd, bytes, done, bytes.length - done, at))).bytesWritten;
+  *read(buffer: Uint8Array, length: number, position: number): Task<number> {
+    try {
+      return yield* this.#transfer('read', buffer, length, position);
+    } catch (error) {
+      // This is how Windows ends a pipe.
+      if (codeOf(error) === 'EOF') return 0;
+      throw error;
     }
   }
 
-  async size(): Promise<number> {
+  /** Writes all of `bytes`, at `position` if the file can seek, and tells `count` of each part that has arrived. */
+  *write(bytes: Uint8Array, position: number | 'end', count: (length: number) => void = ignore): Task<void> {
+    const start = position !== 'end' ? position : this.canSeek && !(this.#flags & O_APPEND) ? yield* this.size() : 0;
+    for (let done = 0; done < bytes.length;) {
+      const rest = done === 0 ? bytes : bytes.subarray(done);
+      const length = yield* this.#transfer('write', rest, Math.min(rest.length, LONGEST_WRITE), start + done);
+      if (length === 0) throw new Error('it takes no more data');
+      count(length);
+      done += length;
+    }
+  }
+
+  /** The position of the end. */
+  *size(): Task<number> {
     if (!this.canSeek) throw new Error('it is not a regular file');
-    return (await this.#run(() => fstat(this.fd))).size;
+    return yield* this.#run(() => drive(this.#measure()));
   }
 
-  sync(): Promise<void> {
-    return this.#run(() => fsync(this.fd));
+  /** As `size`, on this thread. Undefined if that takes more than asking the system. */
+  sizeNow(): number | undefined {
+    if (!this.stats.isFile() || this.#origin === undefined || this.#isClosed) return undefined;
+    return fs.fstatSync(this.fd).size - this.#origin;
   }
 
-  /** Gives the descriptor to an owner that will close it. */
-  disown(): number {
+  /** Takes the contents to the disk. */
+  *syncContents(): Task<void> {
+    if (!this.canSeek || (!this.#isBorrowed && !canSync())) return;
+    try {
+      yield* this.#run(() => this.system.call('fsync', this.fd));
+    } catch (error) {
+      // Files that the system makes up have no disk.
+      if (codeOf(error) !== 'EINVAL') throw error;
+    }
+  }
+
+  /** Takes the contents to the disk, and the name of a file that may be new. */
+  *sync(): Task<void> {
+    yield* this.syncContents();
+    const name = this.#unsyncedName;
+    this.#unsyncedName = undefined;
+    if (name !== undefined && this.canSeek) yield* syncName(this.system, name);
+  }
+
+  /** Only the first call does anything. */
+  close(): Awaitable<void> {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    // A borrowed pipe may keep a call waiting for ever.
+    if (this.#isBorrowed) return this.canSeek ? this.#running : undefined;
     dropped.unregister(this);
-    return this.fd;
+    // There is nothing to write back after reading, so closing is quicker than a trip to the thread pool.
+    const isQuick = this.stats.isFile() && !(this.#flags & (O_WRONLY | O_RDWR));
+    // The number of a closed descriptor may be reused at once, so the call that is under way has to end first.
+    return after(this.#running, () => (isQuick ? fs.closeSync(this.fd) : this.system.call('close', this.fd)));
   }
 
-  /** Waits for the operations under way, since the number of a closed descriptor may be reused at once. */
-  close(): Promise<void> {
-    return (this.#closing ??= Promise.allSettled(this.#operations).then(() => close(this.disown())));
+  #transfer(name: 'read' | 'write', bytes: Uint8Array, length: number, position: number): Task<number> {
+    const isPositionIgnored = !this.canSeek || (name === 'write' && (this.#flags & O_APPEND) !== 0);
+    const call = (): Awaitable<number> =>
+      isPositionIgnored || position === this.#standing
+        ? this.#advance(name, bytes, length)
+        : this.system.call(name, this.fd, bytes, 0, length, (this.#origin ?? 0) + position);
+    return retry(
+      this.system,
+      () => this.#run(call),
+      (error) => codeOf(error) === 'EAGAIN' || codeOf(error) === 'EINTR',
+    );
   }
 
-  #run<T>(operation: () => Promise<T>): Promise<T> {
-    const attempt = (): Promise<T> => {
-      if (this.#closing !== undefined) return Promise.reject(new Error('the file has been closed'));
-      const running = operation();
-      this.#operations.add(running);
-      return running.finally(() => this.#operations.delete(running));
-    };
-    return retry(attempt, (error) => codeOf(error) === 'EAGAIN');
+  /** Reads or writes where the descriptor stands. */
+  #advance(name: 'read' | 'write', bytes: Uint8Array, length: number): Awaitable<number> {
+    return after(this.system.call(name, this.fd, bytes, 0, length, null), (count) => {
+      this.#standing += count;
+      return count;
+    });
+  }
+
+  *#measure(): Task<number> {
+    const size = Number((yield* wait(this.system.call('fstat', this.fd, BIGINT))).size);
+    // Where the system does not tell where a descriptor stands, reading on to the end shows it.
+    if (this.#origin === undefined && this.#standing < size) {
+      const scratch = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+      try {
+        while ((yield* wait(this.#advance('read', scratch, scratch.length))) > 0);
+      } catch (cause) {
+        throw new Error('where its descriptor stands is unknown. Open it for reading too, or give its path', { cause });
+      }
+    }
+    this.#origin ??= Math.max(0, size - this.#standing);
+    return Math.max(0, size - this.#origin);
+  }
+
+  /** Makes `call` once no other is under way. */
+  *#run<T>(call: () => Awaitable<T>): Task<T> {
+    while (this.#running !== undefined) yield this.#running;
+    if (this.#isClosed) throw new Error('the file has been closed');
+    const result = call();
+    const finish = (): void => (this.#running = undefined);
+    if (isPromise(result)) this.#running = result.then(finish, finish);
+    return yield* wait(result);
   }
 }

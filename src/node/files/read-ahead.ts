@@ -1,9 +1,10 @@
-import { Buffer } from 'node:buffer';
-import type { Awaitable } from '../../core/support/awaitable.js';
 import { CHUNK_SIZE, InputBody } from '../../core/body.js';
 import * as hidden from '../../core/hidden.js';
-import { BYTES } from '../../core/support/kind.js';
 import { BULK_SIZE } from '../../core/read/transfer.js';
+import { isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { copyBytes } from '../../core/support/bytes.js';
+import { drive, type Task } from '../../core/support/drive.js';
+import { BYTES } from '../../core/support/kind.js';
 import type { OpenFile } from './open-file.js';
 
 /** Blocks start at this size and double, so that small files and scattered seeks stay cheap. */
@@ -11,7 +12,10 @@ const FIRST_BLOCK = CHUNK_SIZE / 2;
 
 /**
  * Reads a range of a file one block ahead of its consumer, into two buffers that take turns. Fresh memory for each
- * block would cost more in page faults and garbage collection than copying out of these does.
+ * block would cost more in page faults and garbage collection than copying out of these does. Blocking calls gain
+ * nothing by being early, so they are made on demand, into one buffer.
+ *
+ * A promise from `pull` never carries data, only "ask again". So this reader can be dropped at any moment.
  */
 export class ReadAhead extends InputBody<Uint8Array> {
   readonly #file: OpenFile;
@@ -19,12 +23,13 @@ export class ReadAhead extends InputBody<Uint8Array> {
   /** Where the next read starts. */
   #position: number;
   #blockSize = FIRST_BLOCK;
+  #largestBlock: number;
   #block: Buffer | undefined = undefined;
   #used = 0;
   #length = 0;
   #spare: Buffer | undefined = undefined;
   /** The read into the spare buffer, and its outcome. */
-  #reading: Promise<Uint8Array> | undefined = undefined;
+  #reading: Awaitable<Uint8Array> | undefined = undefined;
   #outcome: number | { error: unknown } | undefined = undefined;
 
   constructor(file: OpenFile, start: number, end: number) {
@@ -32,21 +37,31 @@ export class ReadAhead extends InputBody<Uint8Array> {
     this.#file = file;
     this.#position = start;
     this.#end = end;
+    // A block that fits the processor's cache is quickest, unless each costs a trip to the thread pool.
+    this.#largestBlock = file.system.isBlocking ? CHUNK_SIZE * 2 : BULK_SIZE;
+  }
+
+  /** The position of the next byte to be delivered. */
+  get position(): number {
+    return this.#position - this.available();
   }
 
   pull(want: number): Awaitable<Uint8Array | null> {
+    if (want >= BULK_SIZE) this.#largestBlock = BULK_SIZE;
     const lent = this[hidden.lend](want);
     if (lent === undefined) {
       if (typeof this.#outcome === 'object') throw this.#outcome.error;
-      return this.#outcome === 0 ? null : (this.#reading ??= this.#read());
+      if (this.#outcome === 0) return null;
+      const reading = this.#startReading();
+      return isPromise(reading) ? reading : this.pull(want);
     }
-    if (lent.length < BULK_SIZE) return Buffer.from(lent);
+    if (lent.length < BULK_SIZE) return copyBytes(lent);
     this.#block = undefined;
     return lent;
   }
 
   override [hidden.lend](max: number): Uint8Array | undefined {
-    if (this.#used === this.#length && !this.#swap()) return undefined;
+    if (this.#used === this.#length && !this.#nextBlock()) return undefined;
     const start = this.#used;
     this.#used = Math.min(start + max, this.#length);
     return this.#block?.subarray(start, this.#used);
@@ -56,24 +71,31 @@ export class ReadAhead extends InputBody<Uint8Array> {
     return this.#length - this.#used + (typeof this.#outcome === 'number' ? this.#outcome : 0);
   }
 
-  #swap(): boolean {
+  #nextBlock(): boolean {
+    // What is read from a device is gone from it, and may be long in coming, so only `pull` reads one.
+    const { canSeek, system } = this.#file;
+    if (canSeek && system.isBlocking) void this.#startReading();
     if (typeof this.#outcome !== 'number' || this.#outcome === 0) return false;
     [this.#block, this.#spare] = [this.#spare, this.#block];
     this.#used = 0;
     this.#length = this.#outcome;
-    this.#outcome = undefined;
-    // What is read from a device is gone from it, so take no more than is asked for.
-    this.#reading = this.#file.canSeek ? this.#read() : undefined;
+    this.#outcome = this.#reading = undefined;
+    if (canSeek && !system.isBlocking) void this.#startReading();
     return true;
   }
 
-  /** Never rejects. Resolves to an empty chunk, which makes the read buffer pull again. */
-  async #read(): Promise<Uint8Array> {
+  #startReading(): Awaitable<Uint8Array> {
+    return (this.#reading ??= drive(this.#read()));
+  }
+
+  /** Never fails. Gives an empty chunk, which makes the read buffer pull again. */
+  *#read(): Task<Uint8Array> {
     const size = Math.min(this.#blockSize, Math.max(0, this.#end - this.#position));
+    if (this.#used === this.#length && this.#block !== undefined) [this.#block, this.#spare] = [undefined, this.#block];
     if (this.#spare === undefined || this.#spare.length < size) this.#spare = Buffer.allocUnsafeSlow(size);
     try {
-      const count = size === 0 ? 0 : await this.#file.read(this.#spare, size, this.#position);
-      if (count === this.#blockSize) this.#blockSize = Math.min(count * 2, BULK_SIZE);
+      const count = size === 0 ? 0 : yield* this.#file.read(this.#spare, size, this.#position);
+      if (count === this.#blockSize) this.#blockSize = Math.min(count * 2, this.#largestBlock);
       this.#position += count;
       this.#outcome = count;
     } catch (error) {

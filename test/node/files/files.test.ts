@@ -6,8 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import * as m from 'millrace';
-import { failsWith, fileWith, needFile, needProgram, rejection, tempPath } from '../support/helpers.js';
-import { seeded } from '../support/streams.js';
+import { failsWith, fileWith, needFile, needProgram, rejection, tempPath } from '../../support/helpers.js';
+import { seeded } from '../../support/streams.js';
 
 const textOf = (path) => fs.readFileSync(path, 'utf8');
 

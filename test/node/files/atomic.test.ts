@@ -5,8 +5,8 @@ import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as m from 'millrace';
-import { failsWith, fileWith, needProgram, rejection, ROOT, run, runModule, tempPath } from '../support/helpers.js';
-import { scriptedBytes, seeded } from '../support/streams.js';
+import { failsWith, fileWith, needProgram, rejection, ROOT, run, runModule, tempPath } from '../../support/helpers.js';
+import { scriptedBytes, seeded } from '../../support/streams.js';
 
 const atomic = (path, options = {}) => m.FileSink.make(path, { atomic: true, ...options });
 const replace = (path, text) => m.StringSource.make(text).pipeTo(atomic(path));
