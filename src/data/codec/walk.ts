@@ -11,7 +11,7 @@ export interface Frame {
   readonly next: Next<never, never, never>;
   readonly state: unknown;
   /** The field or item that the codec was busy with. */
-  key?: string | number;
+  readonly key?: string | number;
   /** For an array, how many items it has, given how many elements are left after the cursor. */
   countItems?(left: number): number;
 }
@@ -70,6 +70,11 @@ export abstract class Walk {
   /** Leaves a frame in a walk that has stopped. */
   suspend<V, S>(next: Next<this, V, S>, state: S, key?: Frame['key'], countItems?: Frame['countItems']): undefined {
     this.#unwound.push({ next, state, key, countItems });
+  }
+
+  /** As `suspend`, for a frame that exists already. The walk never changes a frame, so one may serve many times. */
+  leave(frame: Frame): undefined {
+    this.#unwound.push(frame);
   }
 
   /** Adds `key` to the path of a walk that has been abandoned. */
