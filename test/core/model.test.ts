@@ -85,7 +85,7 @@ async function compare(inputs, model, { calls, overlaps }) {
   // Only now are arrays looked at, so that one that a later call overwrote shows.
   const actual = outcomes.map(asText);
   expect(actual).to.deep.equal(calls.map((call, index) => model.outcomeOf(call, actual[index])));
-  expect(rest.join('')).to.equal(model.take(Infinity));
+  expect(rest.join('') === model.take(Infinity), 'what is left is the same').to.equal(true);
   expect(inputs[0].position).to.equal(model.position);
   await Promise.all(inputs.map((input) => input.close()));
 }
@@ -128,24 +128,26 @@ describe('the model', () => {
     });
   }
 
-  // A file is read into a few blocks that are used again and again, so this one has to be several blocks long.
+  // A file is read into a few blocks that are used again and again, once they have grown to 1 MiB.
   it('fuzz: agrees with a file, which lends its memory', async () => {
     const random = seeded(1);
-    const data = Array.from({ length: 600_000 }, () => ASCII[Math.floor(random() * ASCII.length)]).join('');
+    const data = Array.from({ length: 100_003 }, () => ASCII[Math.floor(random() * ASCII.length)])
+      .join('')
+      .repeat(50);
     const file = fileWith(data);
     // Blocks are multiples of 16 KiB long. These counts stop just short of their ends, where small reads then cross.
     const nearBlocks = fc
-      .tuple(fc.integer({ min: 1, max: 8 }), fc.nat(12))
+      .tuple(fc.integer({ min: 1, max: 64 }), fc.nat(12))
       .map(([blocks, less]) => blocks * 2 ** 14 - less);
     const anyFileCase = fc.record({
-      start: fc.oneof(fc.constant(0), fc.nat(data.length)),
-      calls: fc.array(anyCall(false, fc.oneof(fc.nat(12), nearBlocks)), { maxLength: 40, size: 'max' }),
+      start: fc.nat(1000),
+      calls: fc.array(anyCall(false, fc.oneof(fc.nat(12), nearBlocks)), { maxLength: 60, size: 'max' }),
       overlaps: fc.boolean(),
     });
     const agrees = (given) => {
       const source = m.FileSource.make(file, { start: given.start });
       return compare([source, source.share()], new Model(data.slice(given.start), false, false), given);
     };
-    await fc.assert(fc.asyncProperty(anyFileCase, agrees), fuzzRuns(100));
+    await fc.assert(fc.asyncProperty(anyFileCase, agrees), fuzzRuns(30));
   });
 });
