@@ -1,16 +1,16 @@
 // Matches the classes that a stream describes with those that the program declares.
 import { describeValue } from '../core/support/arguments.js';
-import type { Codec, Format } from '../data/codec/codec.js';
+import type { Format } from '../data/codec/codec.js';
 import type { Class } from './class.js';
+import { fieldsReaders, type ReadFields } from './fields.js';
 import { fingerprintOf } from './fingerprint.js';
-import { layoutOf, type Layout, type Level } from './layout.js';
+import { layoutOf, type Level } from './layout.js';
 
 /** How to read instances of a stored class as those of a declared one. */
 export interface Plan {
   readonly target: Class;
   readonly format: Format;
-  readonly readFields: Codec['read'];
-  readonly fill: Layout['fill'];
+  readonly readFields: ReadFields;
 }
 
 /** A class as the stream describes it. */
@@ -52,6 +52,5 @@ export function planFor(entry: Entry, target: Class, format: Format): Plan | str
     levels.unshift(level);
     candidates = owner.lineage.slice(0, -1);
   }
-  const { stored, fill } = layoutOf(target, levels);
-  return { target, format, readFields: format.compile(stored).read, fill };
+  return { target, format, readFields: fieldsReaders(format)(layoutOf(target, levels)) };
 }

@@ -3,16 +3,19 @@ import { describeValue, wrongType } from '../core/support/arguments.js';
 import { ignore, isPromise } from '../core/support/awaitable.js';
 import { cached } from '../data/codec/codec.js';
 import { resolve, type Description, type Field, type StructDescription } from '../data/types/description.js';
-import { generate, literal } from '../data/codec/generate.js';
 import type { Class, Values, Version } from './class.js';
 
 /** A class of a lineage, and the version of it that was stored. */
 export type Level = readonly [owner: Class, version: Version];
 
+/** One way in which instances of `target` are stored. */
 export interface Layout {
+  readonly target: Class;
   readonly stored: StructDescription;
-  /** Gives `instance` its fields from those that were stored. Runs users' code, so it may throw. */
-  fill(this: void, instance: Values, stored: Values): void;
+  /** It needs no upgrade, so `fill` only assigns each value to its field. */
+  readonly isCurrent: boolean;
+  /** Gives `instance` its fields from the values of `stored`, in order. Runs users' code, so it may throw. */
+  fill(this: void, instance: Values, values: readonly unknown[]): void;
 }
 
 /** A field that a subclass lists again keeps its place, and takes the subclass's type. */
@@ -22,26 +25,17 @@ function structOf(levels: readonly Level[]): StructDescription {
 }
 
 /** Assigns, so that setters run. Only `__proto__` is defined, as assigning it would change the class. */
-function assign(instance: Values, name: Field['name'], value: unknown): void {
+export function assign(instance: Values, name: Field['name'], value: unknown): void {
   if (name !== '__proto__') instance[name] = value;
   else Object.defineProperty(instance, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
-function copier({ fields }: StructDescription): Layout['fill'] {
-  const generated = generate<Layout['fill']>(fields.length, { assign }, () => {
-    const steps = fields.map(({ name }) => {
-      const key = literal(name);
-      return name === '__proto__' ? `assign(instance, ${key}, stored[${key}]);` : `instance[${key}] = stored[${key}];`;
-    });
-    return `return function fill(instance, stored) { ${steps.join('\n')} };`;
-  });
-  return generated ?? ((instance, stored) => fields.forEach(({ name }) => assign(instance, name, stored[name])));
-}
-
-/** The layout in which instances of a class are written now. */
-export const currentLayout = cached(({ lineage }: Class): Layout => {
-  const stored = structOf(lineage.map((owner) => [owner, owner.current]));
-  return { stored, fill: copier(stored) };
+/** The layout in which this program writes instances of a class. */
+export const currentLayout = cached((target: Class): Layout => {
+  const stored = structOf(target.lineage.map((owner) => [owner, owner.current]));
+  const fill: Layout['fill'] = (instance, values) =>
+    stored.fields.forEach(({ name }, index) => assign(instance, name, values[index]));
+  return { target, stored, isCurrent: true, fill };
 });
 
 /** Whether a read of `given` can be expected to give `undefined`. */
@@ -92,10 +86,13 @@ function upgrade(levels: readonly Level[], stored: Values): Values {
 
 function oldLayout(target: Class, levels: readonly Level[]): Layout {
   const { fields } = currentLayout(target).stored;
+  const stored = structOf(levels);
   return {
-    stored: structOf(levels),
-    fill(instance, stored) {
-      const values = upgrade(levels, stored);
+    target,
+    stored,
+    isCurrent: false,
+    fill(instance, old) {
+      const values = upgrade(levels, Object.fromEntries(stored.fields.map(({ name }, index) => [name, old[index]])));
       for (const field of fields) assign(instance, field.name, upgradedField(values, field));
     },
   };

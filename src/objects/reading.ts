@@ -1,11 +1,11 @@
 import { describeValue } from '../core/support/arguments.js';
-import { messageOf } from '../core/errors.js';
 import type { Stream } from '../core/schedule/stream.js';
 import type { Codec, Format } from '../data/codec/codec.js';
 import type { ReadCursor } from '../data/codec/read-cursor.js';
 import type { Description } from '../data/types/description.js';
 import type { Class, Holding, Values } from './class.js';
 import { planFor, type Entry, type Plan } from './entries.js';
+import { failToRestore } from './fields.js';
 import * as wire from './wire.js';
 
 /** The classes that a stream has described. Those from the `kept`th on belong to a read that may yet fail. */
@@ -22,15 +22,6 @@ interface Scope {
   readonly instances: object[];
   /** The class that every one of `instances` was read as; null once there are two. It saves looking at an instance. */
   soleTarget: Class | null | undefined;
-}
-
-/** An instance whose fields are being read. */
-interface Making {
-  readonly plan: Plan;
-  readonly instance: object;
-  /** The cursor's depth outside it. */
-  readonly depth: number;
-  readonly start: number;
 }
 
 /** The table in force on each stream, whichever object input reads it. */
@@ -118,10 +109,6 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   };
 }
 
-function failToRestore(cursor: ReadCursor, target: Class, start: number, error: unknown): undefined {
-  return cursor.fail(`cannot restore an instance of ${target}: ${messageOf(error)}`, start, 'FORMAT', error);
-}
-
 /** Makes the instance before its fields are read, so that they can refer to it. */
 function readInstance(cursor: ReadCursor, plan: Plan, instances: object[] | undefined, start: number): unknown {
   let instance: object;
@@ -135,26 +122,10 @@ function readInstance(cursor: ReadCursor, plan: Plan, instances: object[] | unde
     instances.push(instance);
     cursor.depth = 0;
   }
-  const stored = cursor.recurse(plan.readFields, undefined);
-  if (cursor.isStopped) return cursor.suspend(resumeInstance, { plan, instance, depth, start });
-  cursor.depth = depth;
-  return fillInstance(cursor, plan, instance, stored, start);
+  return plan.readFields(cursor, instance as Values, depth, start);
 }
 
-function resumeInstance(cursor: ReadCursor, stored: unknown, { plan, instance, depth, start }: Making): unknown {
-  cursor.depth = depth;
-  return fillInstance(cursor, plan, instance, stored, start);
-}
-
-function fillInstance(cursor: ReadCursor, plan: Plan, instance: object, stored: unknown, start: number): unknown {
-  try {
-    plan.fill(instance as Values, stored as Values);
-    return instance;
-  } catch (error) {
-    return failToRestore(cursor, plan.target, start, error);
-  }
-}
-
+/** Reads an instance, or a reference to one. */
 export function instanceReader(holding: Holding, format: Format): Codec['read'] {
   const { isReference } = holding;
   const target = holding.target();
@@ -215,5 +186,5 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
     const tag = readTag(cursor);
     return cursor.isStopped ? cursor.suspend(afterTag, start) : afterTag(cursor, tag, start);
   }
-  return read;
+  return (cursor) => cursor.recurse(read, undefined);
 }

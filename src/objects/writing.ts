@@ -2,6 +2,7 @@ import { describeValue } from '../core/support/arguments.js';
 import type { Stream } from '../core/schedule/stream.js';
 import type { Codec, Format } from '../data/codec/codec.js';
 import type { Description } from '../data/types/description.js';
+import type { Frame } from '../data/codec/walk.js';
 import type { WriteCursor } from '../data/codec/write-cursor.js';
 import type { Class, Holding } from './class.js';
 import { fingerprintOf } from './fingerprint.js';
@@ -75,6 +76,10 @@ function restoreDepth(cursor: WriteCursor, _: unknown, depth: number): void {
   cursor.depth = depth;
 }
 
+/** For each depth, the frame that goes back to it. All the links of a long chain share one. */
+const depthFrames: Frame[] = [];
+
+/** Writes an instance, or a reference to one. */
 export function instanceWriter(holding: Holding, format: Format): Codec['write'] {
   const { compile } = format;
   const { isReference } = holding;
@@ -103,7 +108,8 @@ export function instanceWriter(holding: Holding, format: Format): Codec['write']
     const { depth } = cursor;
     if (isReference) cursor.depth = 0;
     cursor.recurse(known.writeFields, value);
-    return cursor.isStopped ? cursor.suspend(restoreDepth, depth) : (cursor.depth = depth);
+    if (!cursor.isStopped) return (cursor.depth = depth);
+    return cursor.leave((depthFrames[depth] ??= { next: restoreDepth, state: depth }));
   }
 
   return (cursor, value) => {
