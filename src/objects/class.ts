@@ -1,5 +1,5 @@
 import { describeValue } from '../core/support/arguments.js';
-import type { Field } from '../data/types/description.js';
+import type { Description, Field } from '../data/types/description.js';
 
 /** An instance, or the fields that were stored of one. */
 export type Values = Record<string, unknown>;
@@ -60,4 +60,9 @@ export interface Holding {
   readonly isReference: boolean;
   /** Not asked before the type is used, so that classes can refer to each other. */
   target(): Class;
+}
+
+/** Whether `type` is what `persistent` or `ref` returns. */
+export function isHolding(type: Description): type is Description & Holding {
+  return type.kind === 'extension' && 'isReference' in type;
 }

@@ -4,6 +4,7 @@ import { ignore, isPromise } from '../core/support/awaitable.js';
 import { cached } from '../data/codec/codec.js';
 import { resolve, type Description, type Field, type StructDescription } from '../data/types/description.js';
 import type { Class, Values, Version } from './class.js';
+import { upgradeChecker } from './upgrade-check.js';
 
 /** A class of a lineage, and the version of it that was stored. */
 export type Level = readonly [owner: Class, version: Version];
@@ -86,6 +87,7 @@ function upgrade(levels: readonly Level[], stored: Values): Values {
 
 function oldLayout(target: Class, levels: readonly Level[]): Layout {
   const { fields } = currentLayout(target).stored;
+  const checkers = fields.map((field) => upgradeChecker(target, field));
   const stored = structOf(levels);
   return {
     target,
@@ -93,7 +95,11 @@ function oldLayout(target: Class, levels: readonly Level[]): Layout {
     isCurrent: false,
     fill(instance, old) {
       const values = upgrade(levels, Object.fromEntries(stored.fields.map(({ name }, index) => [name, old[index]])));
-      for (const field of fields) assign(instance, field.name, upgradedField(values, field));
+      fields.forEach((field, index) => {
+        const value = upgradedField(values, field);
+        checkers[index](value);
+        assign(instance, field.name, value);
+      });
     },
   };
 }

@@ -6,7 +6,7 @@ import { BTreeSet } from 'millrace/btree';
 import { t } from 'millrace/data';
 import { chunkings, mutations } from '../data/arbitraries.js';
 import { sourceOf } from '../data/formats.js';
-import { collect, failsWith, fuzzRuns } from '../support/helpers.js';
+import { collect, failsWith, fuzzRuns, runModule } from '../support/helpers.js';
 import { seeded } from '../support/streams.js';
 import { byId, disc, Group, make, OBJECT_FORMATS, Ring, Shape, ShapeRef } from './streams.js';
 
@@ -117,4 +117,34 @@ describe('a ring of 100,000 references', () => {
     const { message } = await failsWith('INCOMPLETE', format.decode(ShapeRef, stored.subarray(0, 50_000)));
     expect(message.length).to.be.below(300);
   });
+});
+
+describe('a ring of 250,000 references', () => {
+  const program = `
+    import { MemorySink, MemorySource } from 'millrace';
+    import { EndianInput, EndianOutput, t } from 'millrace/data';
+    import { ObjectInput, ObjectOutput, persistent, ref } from 'millrace/objects';
+    class Link {
+      constructor(id) { this.id = id; this.next = null; }
+    }
+    const LinkRef = ref(() => LinkType);
+    const LinkType = persistent(Link, { name: 'Link', fields: { id: t.uint32, next: t.optional(LinkRef) } });
+    const first = new Link(0);
+    let last = first;
+    for (let id = 1; id < 250_000; id++) last = last.next = new Link(id);
+    last.next = first;
+
+    const sink = MemorySink.make();
+    await ObjectOutput.make(EndianOutput.make(sink)).write(LinkRef, first);
+    let copy = await ObjectInput.make(EndianInput.make(MemorySource.make(sink.bytes()))).read(LinkRef);
+    let same = 0;
+    for (let link = first; same < 300_000 && link.id === copy.id; link = link.next, copy = copy.next) same++;
+    console.log(same);`;
+
+  for (const flags of [[], ['--disallow-code-generation-from-strings']]) {
+    it(`fits a heap of 64 MB together with its copy, ${flags.length > 0 ? 'without' : 'with'} generated code`, async () => {
+      const { stdout, stderr } = await runModule(program, { flags: [...flags, '--max-old-space-size=64'] });
+      expect(stdout, stderr).to.equal('300000\n');
+    });
+  }
 });

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { deepStrictEqual } from 'node:assert';
+import { mock } from 'node:test';
 import { BTreeSet } from 'millrace/btree';
 import { t } from 'millrace/data';
 import { persistent, ref } from 'millrace/objects';
@@ -97,6 +98,42 @@ describe('versions of a class', () => {
     ]) {
       await failsWith('FORMAT', BINARY_OBJECTS.decode(mill(layout), await storeV1()), message);
     }
+  });
+
+  it('warn once of each field that an upgrade gives a value of another type, and keep the value', async () => {
+    const Kind = t.enum({ a: 1 });
+    const cases = [
+      [t.uint8, 255, 256],
+      [t.int32, 1, 1.5],
+      [t.int64, 1n, 1],
+      [t.float64, 1.5, '1.5'],
+      [t.bool, true, 1],
+      [t.string(), '', null],
+      [t.date, new Date(0), 0],
+      [t.bytes(), Uint8Array.of(1), [1]],
+      [t.typedArray(Int16Array), Int16Array.of(1), Uint16Array.of(1)],
+      [Kind, 'a', 'b'],
+      [t.optional(t.int8), null, 'x'],
+      [t.array(t.int8), [1], [1, 'x']],
+      [t.struct({ x: t.int8 }), { x: 1 }, {}],
+      [t.union(Kind, { a: t.int8 }), { kind: 'a', value: 1 }, { kind: 'a', value: 'x' }],
+      [t.set(t.int8), new Set(), []],
+      [ShapeRef, disc(1), { id: 1 }],
+    ];
+    const column = (place) => Object.fromEntries(cases.map((row, index) => [`field${index}`, row[place]]));
+    async function fieldsWarnedOf(values) {
+      const type = mill({ version: 2, fields: column(0), previous: { 1: { ...V1, upgrade: () => values } } });
+      const warning = mock.method(process, 'emitWarning', () => {});
+      try {
+        for (let round = 0; round < 2; round++)
+          deepStrictEqual(await BINARY_OBJECTS.decode(type, await storeV1()), make(Mill, values));
+        return warning.mock.calls.map((call) => /class "Mill" set its field "(\w+)"/.exec(call.arguments[0])[1]);
+      } finally {
+        warning.mock.restore();
+      }
+    }
+    expect(await fieldsWarnedOf(column(1))).to.deep.equal([]);
+    expect(await fieldsWarnedOf(column(2))).to.deep.equal(Object.keys(column(0)));
   });
 
   it('take undefined from an upgrade as null if optional, and as itself if void', async () => {
