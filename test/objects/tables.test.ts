@@ -1,5 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
-import { FileSink, FileSource } from 'millrace';
+import { BufferedOutput, FileSink, FileSource, MemorySink } from 'millrace';
 import { t } from 'millrace/data';
 import { persistent, ref } from 'millrace/objects';
 import { sourceOf } from '../data/formats.js';
@@ -38,18 +38,29 @@ describe('the check of the class table', () => {
     });
   }
 
-  it('refuses a record of an output that another has interrupted', async () => {
-    const file = tempPath();
-    const [first, second] = [0, 1].map(() => BINARY_OBJECTS.output(FileSink.make(file, { mode: 'append' })));
+  async function writeInTurns(openSink) {
+    const [first, second] = [0, 1].map(() => BINARY_OBJECTS.output(openSink()));
     await first.write(EntryRef, deposit);
     await first.flush();
     await second.write(EntryRef, withdrawal);
     await second.close();
     await first.write(EntryRef, deposit);
     await first.close();
-    const input = BINARY_OBJECTS.input(FileSource.make(file));
+  }
+
+  it('refuses a record of an output that another has interrupted', async () => {
+    const sink = MemorySink.make();
+    await writeInTurns(() => BufferedOutput.make(sink.share()));
+    const input = BINARY_OBJECTS.input(sourceOf(sink.bytes()));
     deepStrictEqual([await input.read(EntryRef), await input.read(EntryRef)], [deposit, withdrawal]);
     await failsWith('FORMAT', input.read(EntryRef), /Two outputs/);
-    await input.close();
+  });
+
+  it('lets two appenders to a file write in turns', async () => {
+    const file = tempPath();
+    await writeInTurns(() => FileSink.make(file, { mode: 'append' }));
+    const values = [];
+    await BINARY_OBJECTS.input(FileSource.make(file)).forEach(EntryRef, (value) => values.push(value));
+    deepStrictEqual(values, [deposit, withdrawal, deposit]);
   });
 });
