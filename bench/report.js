@@ -1,88 +1,60 @@
-// Shows results on the terminal, and writes them into the docs.
-import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import os from 'node:os';
-import { fileURLToPath } from 'node:url';
-import prettier from 'prettier';
-import { drawChart } from './chart.js';
+// Turns the figures of a job into ratios, and those into rows for the terminal and the pages.
+import { isOurs } from './measure.js';
 
-const PAGE = fileURLToPath(new URL('../docs/performance.md', import.meta.url));
-const time = ({ ms }) => `${Math.round(ms).toLocaleString('en')} ms`;
+export const time = ({ ms }) => `${Math.round(ms).toLocaleString('en')} ms`;
+export const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
 const memory = ({ peakMb }) => `${Math.round(peakMb)} MB`;
-const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
+const cost = (figure) => (figure.peakMb === undefined ? time(figure) : `${time(figure)}, ${memory(figure)}`);
 
-/** One comparison for each peer. A side whose name begins with "millrace" is another way to use it. */
-function comparisons({ job, figures }) {
-  const { used, ...sides } = figures;
-  const names = Object.keys(sides);
-  const ours = names.filter((name) => name.startsWith('millrace'));
-  return ours.flatMap((our) =>
-    names
-      .filter((name) => !ours.includes(name))
-      .map((peer) => {
-        const isMain = our === 'millrace';
-        const ratio = sides[peer].ms / sides[our].ms;
-        const usedRatio = isMain && used ? sides[peer].ms / used.ms : undefined;
-        const target = isMain ? job.atLeast?.[peer] : undefined;
-        const misses = Math.min(ratio, usedRatio ?? Infinity) < target;
-        const name = job.name + our.slice('millrace'.length);
-        return { name, peer, ours: sides[our], theirs: sides[peer], ratio, usedRatio, target, misses };
-      }),
-  );
+/** One comparison for each way to use millrace and each peer. With no peer, one that has no ratio. */
+export function comparisons(job, { rounds, figures }, node) {
+  const { used, 'bare loop': bare, ...sides } = figures;
+  const peers = Object.keys(sides).filter((side) => !isOurs(side));
+  const aims = (parseInt(node) === 20 && job.onNode20) || job.atLeast;
+  return Object.keys(sides)
+    .filter(isOurs)
+    .flatMap((side) => {
+      const own = { name: job.name + side.slice('millrace'.length), ours: sides[side], rounds };
+      if (peers.length === 0) return [own];
+      return peers.map((peer) => {
+        const theirs = sides[peer];
+        const ratioOf = (figure) => figure && theirs.ms / figure.ms;
+        const compared = { ...own, peer, theirs, ratio: ratioOf(own.ours) };
+        if (side !== 'millrace') return compared;
+        return { ...compared, usedRatio: ratioOf(used), bareRatio: ratioOf(bare), aim: aims?.[peer] };
+      });
+    });
 }
 
-const comparisonCells = ({ name, peer, ours, theirs, ratio, usedRatio, target, misses }) => [
-  name,
-  peer,
-  `${time(ours)}, ${memory(ours)}`,
-  `${time(theirs)}, ${memory(theirs)}`,
-  times(ratio),
-  usedRatio ? times(usedRatio) : '',
-  target ? `${target}×${misses ? ', **missed**' : ''}` : '',
-];
+/** The cells of a comparison, by their headings. Those that do not apply are undefined. */
+export const comparisonRow = ({ name, peer, ours, theirs, ratio, usedRatio, bareRatio, aim, rounds }) => ({
+  Job: name,
+  Peer: peer,
+  millrace: cost(ours),
+  'The peer': theirs && cost(theirs),
+  Ratio: ratio && times(ratio),
+  Used: usedRatio && times(usedRatio),
+  'Bare loop': bareRatio && times(bareRatio),
+  Aim: aim && `${aim}×${Math.min(ratio, usedRatio ?? Infinity) < aim ? ', **missed**' : ''}`,
+  Rounds: rounds,
+});
 
-const growthCells = ({ job, figures: { small, large } }) => [
-  job.name,
-  `${time(small)} → ${time(large)}`,
-  times(large.ms / small.ms),
-  `${memory(small)} → ${memory(large)}`,
-];
-
-export function printResult(result) {
-  const rows = result.job.sizes ? [growthCells(result)] : comparisons(result).map(comparisonCells);
-  for (const cells of rows) console.log(cells.join(' | '));
+export function growthRow(job, { figures: { small, large, ...others } }) {
+  return {
+    'At ten times the size': job.name,
+    Time: `${time(small)} → ${time(large)}`,
+    Growth: times(large.ms / small.ms),
+    'Peak memory': `${memory(small)} → ${memory(large)}`,
+    ...Object.fromEntries(Object.entries(others).map(([name, figure]) => [`Large, in ${name}`, cost(figure)])),
+  };
 }
 
-const table = (head, rows) =>
-  [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-
-/** The least time that a process takes to import the main entry point, in milliseconds. */
-function importTime() {
-  const script = `const start = performance.now(); await import('millrace'); console.log(performance.now() - start)`;
-  const once = () =>
-    Number(
-      execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: new URL('..', import.meta.url) }),
-    );
-  return Math.min(...Array.from({ length: 21 }, once));
-}
-
-/** Replaces the section of the oldest Node that is supported, with the chart, or else that of the newest. */
-export async function writeResults(results, rounds) {
-  const section = process.version.startsWith('v20.') ? 'oldest' : 'newest';
-  const compared = results.filter(({ job }) => job.sides).flatMap(comparisons);
-  const machine = `${os.availableParallelism()} cores of ${os.cpus()[0].model.trim()}, ${os.type()} ${os.arch()}`;
-  const text = [
-    `## Node ${process.versions.node}`,
-    `On ${machine}; the best of up to ${rounds} rounds. Importing \`millrace\` takes ${Math.round(importTime())} ms.`,
-    table(['Job', 'Peer', 'millrace', 'The peer', 'Ratio', 'Used', 'Aim'], compared.map(comparisonCells)),
-    table(
-      ['At ten times the size', 'Time', 'Growth', 'Peak memory'],
-      results.filter(({ job }) => job.sizes).map(growthCells),
-    ),
-  ].join('\n\n');
-  const marked = new RegExp(`(?<=<!-- ${section} -->).*(?=<!-- /${section} -->)`, 's');
-  const page = readFileSync(PAGE, 'utf8').replace(marked, () => `\n\n${text}\n\n`);
-  writeFileSync(PAGE, await prettier.format(page, { parser: 'markdown' }));
-  if (section === 'oldest')
-    writeFileSync(PAGE.replace(/md$/, 'svg'), drawChart(compared.filter(({ target }) => target)));
+export function printResult(job, result) {
+  const rows = job.sizes
+    ? [growthRow(job, result)]
+    : comparisons(job, result, process.versions.node).map(comparisonRow);
+  for (const row of rows) {
+    const [[, name], ...cells] = Object.entries(row).filter(([, cell]) => cell !== undefined);
+    console.log([name, ...cells.map(([heading, cell]) => `${heading}: ${cell}`)].join(' | '));
+  }
 }

@@ -1,60 +1,50 @@
-// Usage: node bench/run.js [--rounds N] [--quick] [--write] [PATTERN]
-//
-// --quick leaves out the runs in a used process. --write puts the results in docs/performance.md.
-//
-// Each file in `jobs/` exports a list of jobs: `{ name, needs, sides, atLeast }` or `{ name, needs, sizes }`.
-// - `needs` lists fixtures.
-// - `sides` maps `millrace` and each peer to a function that sets up and returns the function to time. That returns
-//   the result, or a function that works it out after the clock has stopped. All sides must give the same result.
-// - `atLeast` maps a peer to the ratio that millrace aims for.
-// - `sizes` has two such functions, `small` and `large`, for the same work at one and at ten times the size.
-// - `flags` and `env` go to every process of the job.
-import { deepStrictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+// Runs the jobs, and shows or keeps their figures. README.md has the options, and says how to write a job.
 import { parseArgs } from 'node:util';
-import { printResult, writeResults } from './report.js';
+import { OWN_FOLDER, stageBuild } from './builds.js';
+import { listJobs } from './job-list.js';
+import { measure } from './measure.js';
+import { printResult } from './report.js';
+import { keepResult } from './results.js';
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '7' }, quick: { type: 'boolean' }, write: { type: 'boolean' } },
+  options: {
+    rounds: { type: 'string' },
+    against: { type: 'string' },
+    'no-peers': { type: 'boolean' },
+    used: { type: 'boolean' },
+    cpu: { type: 'boolean' },
+    write: { type: 'boolean' },
+  },
   allowPositionals: true,
 });
+if (values.rounds !== undefined && !/^[1-9]\d*$/.test(values.rounds))
+  throw new RangeError(`--rounds takes a whole number from 1, not ${values.rounds}`);
+if (values.write && (values.cpu || values['no-peers']))
+  throw new TypeError('The pages compare elapsed times with peers: --write does not go with --cpu or --no-peers');
+
 const pattern = new RegExp(positionals[0] ?? '', 'i');
-/** A side gets no further rounds once it has run for this long. */
-const MOST_MS = 10_000;
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+const jobs = (await listJobs()).filter(({ file, name }) => pattern.test(`${file} ${name}`));
+if (jobs.length === 0) throw new RangeError(`No job matches ${pattern}`);
 
-function runSide(file, job, args) {
-  const script = fileURLToPath(new URL('side.js', import.meta.url));
-  const options = { stdio: ['ignore', 'pipe', 'inherit'], env: { ...process.env, ...job.env } };
-  return JSON.parse(execFileSync(process.execPath, [...(job.flags ?? []), script, file, job.name, ...args], options));
-}
+const settings = {
+  own: stageBuild(OWN_FOLDER),
+  other: values.against && stageBuild(values.against),
+  rounds: values.rounds && Number(values.rounds),
+  withPeers: !values['no-peers'],
+  withUsed: values.used,
+  clock: values.cpu ? 'cpuMs' : 'ms',
+};
 
-/** Runs the sides in turns, and returns the best time and the median peak memory of each. */
-function measure(file, job) {
-  const sides = Object.keys(job.sides ?? job.sizes).map((side) => ({ name: side, args: [side], runs: [] }));
-  if (job.sides && !values.quick) sides.push({ name: 'used', args: ['millrace', '--used'], runs: [] });
-  for (let round = 0; round < Math.min(values.rounds, job.sizes ? 3 : Infinity); round++) {
-    for (const { args, runs } of sides)
-      if (runs.reduce((sum, { ms }) => sum + ms, 0) < MOST_MS) runs.push(runSide(file, job, args));
-  }
-  const figures = {};
-  for (const { name, runs } of sides) {
-    const [{ result: expected }] = job.sizes ? runs : sides[0].runs;
-    for (const { result } of runs) deepStrictEqual(result, expected, `${name} gave another result`);
-    figures[name] = { ms: Math.min(...runs.map((run) => run.ms)), peakMb: median(runs.map((run) => run.peakMb)) };
-  }
-  return figures;
-}
-
-const results = [];
-for (const file of readdirSync(new URL('jobs', import.meta.url)).sort()) {
-  const { default: jobs } = await import(`./jobs/${file}`);
-  for (const job of jobs.filter(({ name }) => pattern.test(`${file} ${name}`))) {
+for (const job of jobs) {
+  try {
     for (const needed of job.needs ?? []) await needed.create();
-    results.push({ job, figures: measure(file, job) });
-    printResult(results.at(-1));
+    const result = measure(job, settings);
+    printResult(job, result);
+    if (values.write) keepResult(job, result);
+  } catch (error) {
+    console.error(`${job.name} FAILED: ${error.message}`);
+    process.exitCode = 1;
   }
 }
-if (values.write) await writeResults(results, values.rounds);
+if (values.write) await import('./pages.js');
+console.log(`Node ${process.versions.node}, ${Math.round(process.uptime())} s in all`);

@@ -40,5 +40,5 @@ const job = (name, read, ratio) => ({
 
 export default [
   job('16 tasks, `readLine` on a `LockedInput`', (input) => input.readLine(), 10),
-  job('16 tasks, `withLock`', (input) => input.withLock((turn) => turn.readLine()), 2),
+  job('16 tasks, `withLock`', (input) => input.withLock((turn) => turn.readLine()), 4),
 ];
