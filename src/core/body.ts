@@ -1,7 +1,7 @@
 import type { Awaitable } from './support/awaitable.js';
 import * as hidden from './hidden.js';
 import type { Chunk } from './support/kind.js';
-import type { WritingHandle } from './write/writing.js';
+import type { StreamRef } from './schedule/stream-ref.js';
 
 /** How many elements a handle asks for at a time, and how many it gathers before a writer has to wait. */
 export const CHUNK_SIZE = 64 * 1024;
@@ -9,6 +9,14 @@ export const CHUNK_SIZE = 64 * 1024;
 /** `GzipInput` is shown as `Gzip`, `MemorySink` as `Memory`. */
 function shortName(body: object): string {
   return body.constructor.name.replace(/(?<=.)(Input|Output|Source|Sink|Filter|Body)$/, '') || 'Anonymous';
+}
+
+/** @internal What a body may know of its read buffer, which documents these. */
+export interface ChunkReader {
+  readonly position: number;
+  readonly isOnLoan: boolean;
+  isInAttempt(): boolean;
+  lineAfter(text: string): number | undefined;
 }
 
 /** All that a new source implements. Wrap one in a `ByteInput` or a `CharInput` to read from it. */
@@ -32,6 +40,15 @@ export abstract class InputBody<C extends Chunk> {
   toString(): string {
     return shortName(this);
   }
+
+  /** @internal Told of the read buffer that its chunks go to. */
+  [hidden.attach]?(reader: ChunkReader): void;
+
+  /** @internal The sources of a filter. */
+  [hidden.inner]?(): readonly StreamRef[];
+
+  /** @internal Whether what `pull` returns stays in use, as a user's own array does, so that reads give copies. */
+  [hidden.lendsAll]?(): boolean;
 
   /** @internal Up to `max` elements that are at hand, in memory that the body takes back at its next call. */
   [hidden.lend]?(max: number): C | undefined;
@@ -77,13 +94,20 @@ export abstract class OutputBody<C extends Chunk> {
   /** @internal Whether the chain ends in an output that others write to between any two pushes: other threads, or appenders. */
   [hidden.isShared]?(): boolean;
 
-  /** @internal Told of the handle that has been made of this body. */
-  [hidden.adopt]?(output: WritingHandle): void;
+  /** @internal The sinks of a filter. It takes them over: closing one closes the filter first. */
+  [hidden.inner]?(): readonly StreamRef[];
+
+  /** @internal Whether `push` or `flush` might close a sink, as a filter that rotates files would. */
+  [hidden.mayCloseSinkEarly]?(): boolean;
+
+  /** @internal Whether it holds elements that only a `flush` or a `close` would deliver. Asked after each of its calls, with
+   * whether that was a `push`. */
+  [hidden.isHolding]?(hasTaken: boolean): boolean;
 
   /** @internal As `ErrorLatch.watch`, for a sink that can find out between calls that the next `push` would fail. */
   [hidden.watch]?(listener: (error: unknown) => void): () => void;
 
-  /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. */
+  /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. See `Pusher.writesThrough` for 0. */
   [hidden.gatherLimit]?(): number;
 
   /**
@@ -93,10 +117,12 @@ export abstract class OutputBody<C extends Chunk> {
   [hidden.arrived]?(): number;
 
   /**
-   * @internal For a sink that appends to a file, and for filters that pass its bytes unchanged: the first `count` bytes
-   * that the file holds now, or all if it has fewer. Undefined where nothing is appended to. It blocks to read them.
+   * @internal For a sink that appends to a file: the first `count` bytes that the file holds now, or all if it has fewer.
+   * Undefined where nothing is appended to. It blocks to read them. Filters pass the question on.
+   *
+   * @param mark What the caller will leave out if the answer is not empty. A tee gives it to its other sinks.
    */
-  [hidden.existingStart]?(count: number): Uint8Array | undefined;
+  [hidden.existingStart]?(count: number, mark?: Uint8Array): Uint8Array | undefined;
 
   /** @internal Before `pipeTo` begins: throws if writing here would destroy what one of `sources` has yet to read. */
   [hidden.checkSources]?(sources: readonly object[]): void;

@@ -8,9 +8,9 @@ import type { Chunk, Kind } from './support/kind.js';
 import type { StreamRef } from './schedule/stream-ref.js';
 import type { Pusher } from './write/pusher.js';
 import { Output, type OutputOf } from './output.js';
-import { takeChunk } from './read/transfer.js';
+import { borrowChunk, takeChunk } from './read/transfer.js';
 import type { ReadBuffer } from './read/read-buffer.js';
-import { giveChunk, isTransactional, leaveTo, type WritingHandle } from './write/writing.js';
+import { giveChunk, isTransactional } from './write/writing.js';
 
 /** The base of filters that read `From` and deliver `C`. It forwards everything that a subclass leaves alone. */
 export abstract class InputFilter<C extends Chunk, From extends Chunk = C> extends InputBody<C> {
@@ -52,19 +52,23 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
   }
 
   /** @internal */
+  override [hidden.inner](): readonly StreamRef[] {
+    return [this.#ref];
+  }
+
+  /** @internal */
   override [hidden.closeRest](): Awaitable<void> {
     return this.source.close();
   }
 
   /** The source's next chunk, of at most `want` elements, with no promise where it is already there. */
   protected take(want: number): Awaitable<From | null> {
-    const ref = this.#ref;
-    return ref.stream.pass(ref, want) ?? takeChunk(ref, checkBound('want', want, 1));
+    return takeChunk(this.#ref, typeof want === 'number' && (want | 0) === want && want > 0 ? want : checkBound('want', want, 1));
   }
 
   /** @internal As `take`, for a filter that is done with each chunk at once, so that the source may reuse its memory. */
   protected [hidden.borrow](want: number): Awaitable<From | null> {
-    return (this.#ref.isReady() ? this.#ref.stream.borrow(want) : undefined) ?? this.take(want);
+    return borrowChunk(this.#ref, want);
   }
 }
 
@@ -73,6 +77,8 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
   /** The next stream of the chain. The filter closes or aborts it. */
   protected readonly sink: OutputOf<To>;
   readonly #ref: StreamRef<Pusher<To>>;
+  /** The sink's position after the filter's last call. */
+  #given: number;
 
   /** Call this from a static `make()`, and wrap the result in a `ByteOutput` or a `CharOutput`. */
   protected constructor(sink: Output<To>) {
@@ -80,6 +86,7 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
     checkInstance('sink', sink, Output);
     this.sink = sink as unknown as OutputOf<To>;
     this.#ref = sink[hidden.ref];
+    this.#given = sink.position;
   }
 
   /** @internal The kind of the sink's elements. */
@@ -123,12 +130,24 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
   }
 
   /** @internal */
-  override [hidden.adopt](output: WritingHandle): void {
-    leaveTo(this.#ref, output, this[hidden.mayCloseSinkEarly]());
+  override [hidden.inner](): readonly StreamRef[] {
+    return [this.#ref];
   }
 
-  /** @internal Whether `push` or `flush` might close the sink, as a filter that rotates files would. */
-  protected [hidden.mayCloseSinkEarly](): boolean {
+  /** @internal */
+  override [hidden.existingStart](count: number, mark?: Uint8Array): Uint8Array | undefined {
+    return this.#ref.stream.body[hidden.existingStart]?.(count, mark);
+  }
+
+  /** @internal A user's filter is taken to, if it has a `flush` of its own and passed nothing on for its last chunk. */
+  override [hidden.isHolding](hasTaken: boolean): boolean {
+    const before = this.#given;
+    this.#given = this.#ref.stream.position;
+    return hasTaken && this.#given === before && this.flush !== OutputFilter.prototype.flush;
+  }
+
+  /** @internal Nothing is known of what a user's filter does. */
+  override [hidden.mayCloseSinkEarly](): boolean {
     return true;
   }
 

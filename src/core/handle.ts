@@ -1,5 +1,5 @@
-import { checkFunction } from './support/arguments.js';
-import { ignore } from './support/awaitable.js';
+import { checkFunction, COPY, THIS_COPY } from './support/arguments.js';
+import { DONE, ignore } from './support/awaitable.js';
 import * as hidden from './hidden.js';
 import type { StreamRef } from './schedule/stream-ref.js';
 
@@ -15,6 +15,11 @@ export abstract class Handle implements AsyncDisposable {
   /** @internal */
   constructor(ref: StreamRef) {
     this[hidden.ref] = ref;
+  }
+
+  /** @internal */
+  get [COPY](): object {
+    return THIS_COPY;
   }
 
   /** The handle is open, no call has failed, and the end of an input has not been reached. */
@@ -61,7 +66,8 @@ export abstract class Handle implements AsyncDisposable {
    * unless `close()` was called. An error that the caller has already been given is not thrown again.
    */
   [Symbol.asyncDispose](): Promise<void> {
-    return this[hidden.ref].share.closing?.catch(ignore) ?? this[hidden.dispose]();
+    const { closing } = this[hidden.ref].share;
+    return closing === undefined ? this[hidden.dispose]() : closing === DONE ? DONE : closing.catch(ignore);
   }
 
   /** The chain, as in `Locked(Decoding(File("a.txt")))`. */
@@ -78,6 +84,11 @@ export abstract class Handle implements AsyncDisposable {
   protected [hidden.dispose](): Promise<void> {
     return this.close();
   }
+}
+
+/** A handle of class `type` on a stream that exists already. For the classes whose constructors only make a stream. */
+export function handleOn<H extends Handle>(type: { prototype: H }, ref: StreamRef): H {
+  return Object.assign(Object.create(type.prototype) as H, { [hidden.ref]: ref });
 }
 
 /** The same kind of handle, with the same extras, on another ref. This is all that a share, a lock or a guard is. */

@@ -3,21 +3,25 @@ import {
   checkChoice,
   checkInstance,
   checkInteger,
+  describeBytes,
   describeValue,
   signalOf,
   type CallOptions,
   type LimitOptions,
 } from './support/arguments.js';
 import { CHUNK_SIZE } from './body.js';
-import { isWait, WAIT } from './schedule/call.js';
+import { isWait, WAIT, type Step } from './schedule/call.js';
 import { incomplete, StreamError } from './errors.js';
 import { Handle } from './handle.js';
 import * as hidden from './hidden.js';
 import { BYTES, CHARS, type Chunk } from './support/kind.js';
 import { LineReading, quickLine, type LineOptions } from './read/lines.js';
 import type { StreamRef } from './schedule/stream-ref.js';
+import { callAttempt } from './read/attempt.js';
+import type { Awaitable } from './support/awaitable.js';
+import { drive } from './support/drive.js';
 import { Output, type ByteOutput } from './output.js';
-import { atEnd, callRead, ReadingIterator, useUp, visitAll } from './read/reading.js';
+import { atEnd, callRead, performRead, ReadingIterator, useUp, visitAll } from './read/reading.js';
 import { scanLiteral, scanUntil } from './read/scanning.js';
 import { ChunkReading, consume, copyAll } from './read/transfer.js';
 import type { ReadBuffer } from './read/read-buffer.js';
@@ -51,39 +55,41 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   }
 
   /** Between 1 and `max` elements, as soon as there are any; null at the end. */
-  read(max = Infinity, options?: CallOptions): Promise<C | null> {
+  read(max: number | bigint = Infinity, options?: CallOptions): Promise<C | null> {
     const buffer = this[hidden.ref].stream;
     return callRead(
       this[hidden.ref],
       () => {
-        checkBound('max', max, 1);
-        return () => buffer.next(max, CHUNK_SIZE);
+        const most = checkBound('max', max, 1);
+        return () => buffer.next(most, CHUNK_SIZE);
       },
       options,
     );
   }
 
   /** Exactly `count` elements, or an `IncompleteError`. */
-  readExactly(count: number, options?: LimitOptions): Promise<C> {
+  readExactly(count: number | bigint, options?: LimitOptions): Promise<C> {
     const buffer = this[hidden.ref].stream;
     if (
       options === undefined &&
+      typeof count === 'number' &&
       count >>> 0 === count &&
       count <= CHUNK_SIZE &&
       count <= buffer.size &&
       this[hidden.ref].isReady()
     ) {
-      return Promise.resolve(buffer.take(count));
+      return this[hidden.ref].resolved(buffer.take(count));
     }
-    return fillThen(this[hidden.ref], count, options, () => {
-      demandSize(this, count);
-      return buffer.take(count);
+    return fillThen(this[hidden.ref], count, options, (wanted) => {
+      demandSize(this, wanted);
+      return buffer.take(wanted);
     });
   }
 
   /**
    * Up to and including the delimiter, or the rest if it never comes; null at the end. The `limit` counts the
-   * delimiter. With `overflow: 'cut'`, a longer run is returned `limit` elements at a time instead of failing.
+   * delimiter. With `overflow: 'cut'`, a longer run is returned in parts of up to `limit` elements instead of
+   * failing, and no part ends inside the delimiter.
    */
   readUntil(delimiter: C | string, options?: LimitOptions & { overflow?: 'throw' | 'cut' }): Promise<C | null> {
     const buffer = this[hidden.ref].stream;
@@ -100,10 +106,10 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   }
 
   /** The next `count` elements, unconsumed; fewer only at the end. */
-  peek(count: number, options?: LimitOptions): Promise<C> {
+  peek(count: number | bigint, options?: LimitOptions): Promise<C> {
     const buffer = this[hidden.ref].stream;
-    return fillThen(this[hidden.ref], count, options, () =>
-      buffer.kind.copy(buffer.view(Math.min(count, buffer.size))),
+    return fillThen(this[hidden.ref], count, options, (wanted) =>
+      buffer.kind.copy(buffer.view(Math.min(wanted, buffer.size))),
     );
   }
 
@@ -144,19 +150,28 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
    * Passes over `count` elements, and returns how many there were. If it is cancelled or fails after the first, it
    * rejects with an `IncompleteError` that has the count so far and the `cause`.
    */
-  async skip(count: number, options?: CallOptions): Promise<number> {
-    return consume(this[hidden.ref], checkBound('count', count), () => {}, options);
+  skip(count: number | bigint, options?: CallOptions): Promise<number> {
+    const ref = this[hidden.ref];
+    return ref.answer(() => consume(ref, checkBound('count', count), undefined, options));
+  }
+
+  /**
+   * Several reads as one call, made on `turn`. If `read` throws, or the call is cancelled, nothing is consumed, and the
+   * position and line number are as before. `limit` bounds what it may consume, as that is kept. Attempts nest.
+   */
+  attempt<T>(read: (turn: this) => Awaitable<T>, options?: LimitOptions): Promise<T> {
+    return callAttempt(this, read, options);
   }
 
   /** One line without its ending; null at the end. Bytes are decoded as UTF-8, strictly. */
   readLine(options?: LineOptions): Promise<string | null> {
     const ref = this[hidden.ref];
     const line = options === undefined && ref.isReady() ? quickLine(ref.stream) : WAIT;
-    return isWait(line) ? waitForLine(ref, options) : Promise.resolve(line);
+    return isWait(line) ? waitForLine(ref, options) : ref.resolved(line);
   }
 
   /** Between 1 and `max` whole lines, as soon as there is one; null at the end. */
-  readLines(max: number, options?: LineOptions): Promise<string[] | null> {
+  readLines(max: number | bigint, options?: LineOptions): Promise<string[] | null> {
     const ref = this[hidden.ref];
     return callRead(ref, () => new LineReading(ref.stream, options).beginMany(checkBound('max', max, 1)), options);
   }
@@ -164,20 +179,15 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   /** All that is left; `limit` defaults to 500 Mi. Closes the handle, however it ends. */
   readAll(options?: LimitOptions): Promise<C> {
     const buffer = this[hidden.ref].stream;
-    return useUp(this, () =>
-      callRead(
-        this[hidden.ref],
-        () => {
-          const limit = buffer.limit(options, READ_ALL_LIMIT);
-          return () => {
-            if (!buffer.fill(limit + 1)) return WAIT;
-            if (buffer.size > limit) throw buffer.tooLong('The input', limit);
-            return buffer.take(buffer.size);
-          };
-        },
-        options,
-      ),
-    );
+    return useUp(this, () => {
+      const limit = buffer.limit(options, READ_ALL_LIMIT);
+      const step: Step<C> = () => {
+        if (!buffer.fill(limit + 1)) return WAIT;
+        if (buffer.size > limit) throw buffer.tooLong('The input', limit);
+        return buffer.take(buffer.size);
+      };
+      return performRead(this[hidden.ref], step, signalOf(options));
+    });
   }
 
   /** The remaining lines. Closes the handle, however the loop ends. */
@@ -202,7 +212,8 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
           `Cannot pipe the bytes of ${this} into ${output}, which takes characters. Decode them first`,
         );
       }
-      return copyAll(this[hidden.ref], output, signalOf(options));
+      const ref = this[hidden.ref];
+return drive(copyAll(ref, ref.alike<Output<Chunk>>(output), signalOf(options)));
     });
   }
 
@@ -219,19 +230,19 @@ function waitForLine(ref: StreamRef<ReadBuffer<Chunk>>, options: LineOptions | u
 /** Waits until the read buffer has `count` elements or the input has ended, then returns what `finish` gives. */
 export function fillThen<C extends Chunk>(
   ref: StreamRef<ReadBuffer<C>>,
-  count: number,
+  count: number | bigint,
   options: LimitOptions | undefined,
-  finish: () => C,
+  finish: (count: number) => C,
 ): Promise<C> {
   const buffer = ref.stream;
   return callRead(
     ref,
     () => {
-      checkInteger('count', count);
+      const wanted = checkInteger('count', count);
       const limit = buffer.limit(options);
       return () => {
-        if (count > limit) throw buffer.tooLong(`A read of ${count}`, limit);
-        return buffer.fill(count) ? finish() : WAIT;
+        if (wanted > limit) throw buffer.tooLong(`A read of ${wanted}`, limit);
+        return buffer.fill(wanted) ? finish(wanted) : WAIT;
       };
     },
     options,
@@ -252,8 +263,7 @@ function mismatch<C extends Chunk>(buffer: ReadBuffer<C>, wanted: C): StreamErro
   const seen = buffer.view(Math.min(buffer.size, wanted.length));
   let same = 0;
   while (same < seen.length && kind.at(seen, same) === kind.at(wanted, same)) same++;
-  const show = (chunk: C): string =>
-    describeValue(typeof chunk === 'string' ? chunk : String.fromCharCode(...chunk.subarray(0, 41)));
+  const show = (chunk: C): string => (typeof chunk === 'string' ? describeValue(chunk) : describeBytes(chunk));
   const found =
     same < seen.length ? show(kind.slice(seen, 0, same + 1)) : same > 0 ? `${show(seen)} and the end` : 'the end';
   return new StreamError('FORMAT', `Expected ${show(wanted)} at offset ${position} of ${buffer}, but found ${found}`, {

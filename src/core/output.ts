@@ -5,7 +5,7 @@ import { BYTES, CHARS, type Chunk, type Kind } from './support/kind.js';
 import { StreamRef } from './schedule/stream-ref.js';
 import { ByteWriteBuffer, CharWriteBuffer } from './write/write-buffer.js';
 import { Pusher } from './write/pusher.js';
-import { callWrite, canWriteNow, finishWrite, WritingHandle } from './write/writing.js';
+import { answerWrite, callWrite, canWriteNow, finishWrite, takeOver, WritingHandle } from './write/writing.js';
 
 /**
  * A handle to a stream that takes bytes or characters.
@@ -36,8 +36,10 @@ export abstract class Output<C extends Chunk> extends WritingHandle {
 
   /** Writes `text` and an LF, as one write. */
   writeLine(text = '', options?: CallOptions): Promise<void> {
-    if (typeof text !== 'string') return Promise.reject(wrongType('text', 'a string', text));
-    return this.write(`${text}\n`, options);
+    if (typeof text === 'string') return this.write(`${text}\n`, options);
+    return answerWrite(this[hidden.ref], () => {
+ throw wrongType('text', 'a string', text);
+});
   }
 }
 
@@ -65,7 +67,7 @@ export class ByteOutput extends Output<Uint8Array> {
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<Uint8Array>) {
     super(new StreamRef(new Pusher(BYTES, new ByteWriteBuffer(), body)));
-    body[hidden.adopt]?.(this);
+    for (const sink of this[hidden.ref].stream.inner) takeOver(sink, this);
   }
 
   /** Writes one byte, from 0 to 255. */
@@ -95,7 +97,7 @@ export class CharOutput extends Output<string> {
   /** Makes a stream of a sink or filter. */
   constructor(body: OutputBody<string>) {
     super(new StreamRef(new Pusher(CHARS, new CharWriteBuffer(), body)));
-    body[hidden.adopt]?.(this);
+    for (const sink of this[hidden.ref].stream.inner) takeOver(sink, this);
   }
 }
 

@@ -1,10 +1,10 @@
-import { isUint8Array } from 'node:util/types';
+import { isUint8Array } from '#platform';
 import { wrongType } from '../core/support/arguments.js';
-import { after, isPromise, quietly, type Awaitable } from '../core/support/awaitable.js';
+import { after, ignore, isPromise, quietly, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
 import { ByteInput } from '../core/inputs.js';
 import type { Chunk } from '../core/support/kind.js';
-import { ChunkConverter } from '../node/streams/foreign.js';
+import { ChunkConverter } from '../adapters/foreign.js';
 
 /** Reads the chunks of an array, a generator or any other iterable. */
 export class IterableSource extends InputBody<Uint8Array> {
@@ -39,10 +39,10 @@ export class IterableSource extends InputBody<Uint8Array> {
   }
 
   /** @internal */
-  override async close(): Promise<void> {
+  override close(): Awaitable<void> {
     if (this.#isDone) return;
     // An async generator answers `return` only after the `next` before it, which may never come.
     if (this.#isWaiting) void quietly(() => this.#iterator.return?.());
-    else await this.#iterator.return?.();
+    else return after<unknown, void>(this.#iterator.return?.(), ignore);
   }
 }

@@ -42,7 +42,12 @@ abstract class WholeSource<C extends Chunk> extends InputBody<C> {
 
 /** Reads bytes in memory. */
 export class MemorySource extends WholeSource<Uint8Array> {
-  /** `bytes` is not copied, and reads return views of it. */
+  /** @internal */
+  override [hidden.lendsAll](): boolean {
+    return true;
+  }
+
+  /** `bytes` is read in place, so leave it unchanged meanwhile. What a read returns is a copy. */
   static make(bytes: Uint8Array): ByteInput & Seekable {
     const whole = BYTES.recognize(bytes);
     if (whole === undefined) throw wrongType('bytes', 'a Uint8Array', bytes);

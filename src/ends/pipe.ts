@@ -1,4 +1,5 @@
 import { ErrorLatch } from '../core/support/error-latch.js';
+import { checkOptions } from '../core/support/options.js';
 import { checkInteger } from '../core/support/arguments.js';
 import type { Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE, InputBody, OutputBody } from '../core/body.js';
@@ -102,7 +103,8 @@ export class Pipe {
     /** Closing it ends `input`. Aborting it fails `input`, after the data that has reached the pipe. */
     output: ByteOutput;
   } {
-    const state = new PipeState(checkInteger('capacity', options.capacity ?? CHUNK_SIZE, 1));
+    const { capacity } = checkOptions('Pipe.make', options, ['capacity']);
+    const state = new PipeState(checkInteger('capacity', capacity ?? CHUNK_SIZE, 1));
     return { input: new ByteInput(new PipeSource(state)), output: new ByteOutput(new PipeSink(state)) };
   }
 }

@@ -11,16 +11,18 @@ import type { Stream } from '../core/schedule/stream.js';
 /** A stream that can move to another position. On a file range, offsets count from the start of the range. */
 export interface Seekable {
   /** Moves `offset` bytes from the start (the default), the current position or the end. Returns the new position. */
-  seek(offset: number, from?: 'start' | 'current' | 'end'): Promise<number>;
+  seek(offset: number | bigint, from?: 'start' | 'current' | 'end'): Promise<number>;
   /** The length in bytes, with all that has been written. */
   size(): Promise<number>;
 }
 
 /** What a body adds to be seekable. No `pull` or `push` is under way when it is asked to move. */
 export interface SeekableBody {
-  /** The length. Rejects if the body cannot seek after all, as on a FIFO; that does not break the stream. */
+  /** The length. Fails if the body cannot seek after all, as on a FIFO; that does not break the stream. */
   size(): Awaitable<number>;
   moveTo(position: number): void;
+  /** For a sink: waits until all that was pushed counts towards its size. */
+  settle?(): Awaitable<void>;
 }
 
 /** The step that runs `before`, asks the body for its size, and returns what `finish` makes of that. */
@@ -41,19 +43,23 @@ function withSize(
     if (outcome === undefined) {
       if (before() === WAIT) return WAIT;
       outcome = () => WAIT;
-      const size = body.size();
-      if (isPromise(size)) void size.then(succeed, fail).then(() => stream.gate.advance());
-      else succeed(size);
+      try {
+        const size = body.size();
+        if (isPromise(size)) void size.then(succeed, fail).then(() => stream.gate.advance());
+        else succeed(size);
+      } catch (error) {
+        fail(error);
+      }
     }
     return outcome();
   };
 }
 
 /** Checks the arguments of `seek`, and returns how to get the new position. */
-function aim(offset: number, from: 'start' | 'current' | 'end'): (current: number, size: number) => number {
-  checkInteger('offset', offset, Number.MIN_SAFE_INTEGER);
+function aim(offset: number | bigint, from: 'start' | 'current' | 'end'): (current: number, size: number) => number {
+  const distance = checkInteger('offset', offset, Number.MIN_SAFE_INTEGER);
   checkChoice('from', from, ['start', 'current', 'end']);
-  return (current, size) => checkInteger('The new position', offset + { start: 0, current, end: size }[from]);
+  return (current, size) => checkInteger('The new position', distance + { start: 0, current, end: size }[from]);
 }
 
 /** An input on a seekable body. */
@@ -65,11 +71,12 @@ export class SeekableInput extends ByteInput implements Seekable {
     this[hidden.body] = body;
   }
 
-  seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
+  seek(offset: number | bigint, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
     const buffer = this[hidden.ref].stream;
     const whenIdle: Step<void> = () => {
       if (buffer.failure !== undefined) throw buffer.failure;
-      return buffer.isPulling() ? WAIT : undefined;
+      if (buffer.isInAttempt()) throw new TypeError(`Cannot seek in ${this} inside an attempt, which could not undo that`);
+      return buffer.isWaiting() ? WAIT : undefined;
     };
     return this[hidden.ref].call(() => {
       const target = aim(offset, from);
@@ -96,14 +103,14 @@ export class SeekableOutput extends ByteOutput implements Seekable {
     this[hidden.body] = body;
   }
 
-  seek(offset: number, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
+  seek(offset: number | bigint, from: 'start' | 'current' | 'end' = 'start'): Promise<number> {
     const pusher = this[hidden.ref].stream;
     return this[hidden.ref].call(() => {
       const target = aim(offset, from);
       return withSize(
         pusher,
         this[hidden.body],
-        pusher.drainStep(() => this[hidden.body].flush()),
+        pusher.drainStep(() => this[hidden.body].settle?.()),
         (size) => {
           const position = target(pusher.position, size);
           this[hidden.body].moveTo(position);
@@ -120,7 +127,7 @@ export class SeekableOutput extends ByteOutput implements Seekable {
       withSize(
         pusher,
         this[hidden.body],
-        pusher.drainStep(() => this[hidden.body].flush()),
+        pusher.drainStep(() => this[hidden.body].settle?.()),
         (size) => size,
       ),
     );

@@ -1,4 +1,5 @@
-import { checkInstance, checkInteger, wrongType } from '../core/support/arguments.js';
+import { checkInteger, wrongType } from '../core/support/arguments.js';
+import { checkOptions } from '../core/support/options.js';
 import { after, type Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import { BuiltInOutput } from '../core/write/built-in-output.js';
@@ -22,7 +23,7 @@ export interface BufferOptions {
 function sizeOf(kind: Kind<Chunk>, { size, buffer }: BufferOptions): number {
   if (buffer === undefined) return checkInteger('size', size ?? CHUNK_SIZE, 1);
   if (kind !== BYTES) throw wrongType('buffer', 'left out on a stream of characters', buffer);
-  checkInstance('buffer', buffer, Uint8Array);
+  if (BYTES.recognize(buffer) === undefined) throw wrongType('buffer', 'a Uint8Array', buffer);
   return checkInteger('size', size ?? buffer.length, 1, buffer.length);
 }
 
@@ -39,7 +40,7 @@ export class BufferedInput<C extends Chunk> extends UnchangedInput<C> {
 
   /** Reads `source` through the caller's `buffer`, if one is given. */
   static make<C extends Chunk>(source: Input<C>, options: BufferOptions = {}): InputOf<C> {
-    const body = new BufferedInput(source, options);
+    const body = new BufferedInput(source, checkOptions('BufferedInput.make', options, ['size', 'buffer']));
     return makeInput(body[hidden.kind], body);
   }
 
@@ -90,7 +91,7 @@ export class BufferedOutput<C extends Chunk> extends BuiltInOutput<C> {
 
   /** Writes to `sink` in blocks of `size`, held in the caller's `buffer` if one is given. */
   static make<C extends Chunk>(sink: Output<C>, options: BufferOptions = {}): OutputOf<C> {
-    const body = new BufferedOutput(sink, options);
+    const body = new BufferedOutput(sink, checkOptions('BufferedOutput.make', options, ['size', 'buffer']));
     return makeOutput(body[hidden.kind], body);
   }
 
@@ -111,6 +112,11 @@ export class BufferedOutput<C extends Chunk> extends BuiltInOutput<C> {
   /** @internal */
   override close(): Awaitable<void> {
     return after(this.#giveHeld(), () => this.sink.close());
+  }
+
+  /** @internal */
+  override [hidden.isHolding](): boolean {
+    return this.#held.size > 0;
   }
 
   #giveHeld(): Awaitable<void> {

@@ -4,13 +4,16 @@ import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
 import { makeInput, type InputOf } from '../core/inputs.js';
 import type { Chunk } from '../core/support/kind.js';
-import { takeChunk } from '../core/read/transfer.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
+import { putBack, takeChunk } from '../core/read/transfer.js';
 import { commonKind } from './several.js';
 
 /** Reads several inputs, one after the other. */
 export class ConcatInput<C extends Chunk> extends InputBody<C> {
   readonly #sources: Input<C>[];
   #current = 0;
+  /** How many elements the current source has given. */
+  #taken = 0;
 
   protected constructor(sources: Input<C>[]) {
     super();
@@ -28,10 +31,25 @@ export class ConcatInput<C extends Chunk> extends InputBody<C> {
     const source = this.#sources.at(this.#current);
     if (source === undefined) return null;
     return after(takeChunk(source[hidden.ref], want), (chunk) => {
+      this.#taken += chunk?.length ?? 0;
       if (chunk !== null) return chunk;
       this.#current++;
-      return source.close().then(() => source[hidden.ref].stream.kind.empty);
+      this.#taken = 0;
+      // If it is a guard, its release must not end this filter.
+      source[hidden.ref].share.wrappers = [];
+      return after(source.close(), () => source[hidden.ref].stream.kind.empty);
     });
+  }
+
+  /** @internal */
+  override [hidden.inner](): readonly StreamRef[] {
+    return this.#sources.map((source) => source[hidden.ref]);
+  }
+
+  /** @internal Only the current source can take anything back, since those before it are closed. */
+  override [hidden.takeBack](unread: C): void {
+    const ref = this.#sources.at(this.#current)?.[hidden.ref];
+    if (ref) putBack(ref, ref.stream.kind.slice(unread, Math.max(0, unread.length - this.#taken), unread.length));
   }
 
   /** @internal */

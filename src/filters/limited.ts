@@ -1,4 +1,5 @@
 import { checkBound } from '../core/support/arguments.js';
+import { checkOptions } from '../core/support/options.js';
 import { after, type Awaitable } from '../core/support/awaitable.js';
 import { incomplete } from '../core/errors.js';
 import * as hidden from '../core/hidden.js';
@@ -13,15 +14,16 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
   readonly #isExact: boolean;
   #taken = 0;
 
-  protected constructor(source: Input<C>, count: number, isExact: boolean) {
+  protected constructor(source: Input<C>, count: number | bigint, isExact: boolean) {
     super(source);
     this.#count = checkBound('count', count);
     this.#isExact = isExact;
   }
 
   /** With `exact`, an earlier end is INCOMPLETE. To go on reading the source afterwards, pass `source.share()`. */
-  static make<C extends Chunk>(source: Input<C>, count: number, options: { exact?: boolean } = {}): InputOf<C> {
-    const body = new LimitedInput(source, count, options.exact === true);
+  static make<C extends Chunk>(source: Input<C>, count: number | bigint, options: { exact?: boolean } = {}): InputOf<C> {
+    const { exact } = checkOptions('LimitedInput.make', options, ['exact']);
+    const body = new LimitedInput(source, count, exact === true);
     return makeInput(body[hidden.kind], body);
   }
 

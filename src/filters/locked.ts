@@ -1,4 +1,5 @@
-import { Mutex, type MutexInterface } from 'async-mutex';
+import type { MutexInterface } from 'async-mutex';
+import { checkOptions } from '../core/support/options.js';
 import { checkInstance, wrongType } from '../core/support/arguments.js';
 import { Handle, twin } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
@@ -10,8 +11,8 @@ function lock<H extends Handle>(name: string, handle: H, mutex: MutexInterface |
   if (mutex !== undefined && typeof mutex?.isLocked !== 'function')
     throw wrongType('mutex', 'a Mutex of async-mutex', mutex);
   const ref = handle[hidden.ref];
-  const isHeldAlready = mutex !== undefined && ref.gate.locks().includes(mutex);
-  const gate = isHeldAlready ? ref.gate : new MutexGate(ref.gate, mutex ?? new Mutex(), mutex === undefined);
+  // A guard keeps others out at the handle's own gate, so a mutex is needed only to lock more than this stream.
+  const gate = mutex === undefined || ref.gate.locks().includes(mutex) ? ref.gate : new MutexGate(ref.gate, mutex);
   return withGuards(twin(handle, ref.wrap('Locked', gate)));
 }
 
@@ -24,7 +25,7 @@ export class LockedInput {
    * them together, or to share a lock with other code.
    */
   static make<H extends Handle>(source: H, options?: { mutex?: MutexInterface }): Locked<H> {
-    return lock('source', source, options?.mutex);
+    return lock('source', source, checkOptions('LockedInput.make', options, ['mutex']).mutex);
   }
 }
 
@@ -37,6 +38,6 @@ export class LockedOutput {
    * together, or to share a lock with other code.
    */
   static make<H extends Handle>(sink: H, options?: { mutex?: MutexInterface }): Locked<H> {
-    return lock('sink', sink, options?.mutex);
+    return lock('sink', sink, checkOptions('LockedOutput.make', options, ['mutex']).mutex);
   }
 }

@@ -8,7 +8,7 @@ import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, type Output, type OutputOf } from '../core/output.js';
 import { UnchangedInput } from './unchanged.js';
 
-/** Shows each chunk that is read to an observer: for hashes, progress and logs. */
+/** Gives a copy of each chunk that is read to an observer: for hashes, progress and logs. */
 export class TapInput<C extends Chunk> extends UnchangedInput<C> {
   readonly #observe: (chunk: C) => unknown;
 
@@ -26,11 +26,11 @@ export class TapInput<C extends Chunk> extends UnchangedInput<C> {
 
   /** @internal */
   override pull(want: number): Awaitable<C | null> {
-    return after(this.take(want), (chunk) => (chunk === null ? null : after(this.#observe(chunk), () => chunk)));
+    return after(this.take(want), (chunk) => (chunk === null ? null : after(this.#observe(this[hidden.kind].copy(chunk)), () => chunk)));
   }
 }
 
-/** Shows each chunk that is written to an observer: for hashes, progress and logs. */
+/** Gives a copy of each chunk that is written to an observer: for hashes, progress and logs. */
 export class TapOutput<C extends Chunk> extends BuiltInOutput<C> {
   readonly #observe: (chunk: C) => unknown;
 
@@ -48,6 +48,6 @@ export class TapOutput<C extends Chunk> extends BuiltInOutput<C> {
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
-    return after(this.#observe(chunk), () => this.give(chunk));
+    return after(this.#observe(this[hidden.kind].copy(chunk)), () => this.give(chunk));
   }
 }

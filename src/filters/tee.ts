@@ -1,10 +1,17 @@
-import { allOver, ignore, isPromise, type Awaitable } from '../core/support/awaitable.js';
+import { allOver, ignore, isPending, type Awaitable } from '../core/support/awaitable.js';
+import { drive, wait, type Task } from '../core/support/drive.js';
+import type { StreamRef } from '../core/schedule/stream-ref.js';
 import { OutputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, Output, type OutputOf } from '../core/output.js';
-import { giveChunk, isTransactional, leaveTo, type WritingHandle } from '../core/write/writing.js';
+import { giveChunk, isTransactional } from '../core/write/writing.js';
 import { commonKind } from './several.js';
+
+/** `Promise.all`, with no promise where none is pending. */
+function untilFirstFailure(outcomes: Awaitable<void>[]): Awaitable<void> {
+  if (outcomes.some(isPending)) return Promise.all(outcomes).then(ignore);
+}
 
 /** Writes everything to several outputs, at the pace of the slowest. */
 export class TeeOutput<C extends Chunk> extends OutputBody<C> {
@@ -31,20 +38,17 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
         return Promise.reject(error);
       }
     });
-    if (givings.some(isPromise)) return Promise.all(givings).then(ignore);
+    return untilFirstFailure(givings);
   }
 
   /** @internal */
-  override async flush(): Promise<void> {
-    await Promise.all(this.#sinks.map((sink) => sink.flush()));
+  override flush(): Awaitable<void> {
+    return untilFirstFailure(this.#sinks.map((sink) => sink.flush()));
   }
 
   /** @internal */
-  override async close(): Promise<void> {
-    const atomic = this.#sinks.filter(({ [hidden.ref]: ref }) => isTransactional(ref));
-    await Promise.all(atomic.length > 1 ? atomic.map((sink) => sink.flush()) : []);
-    await allOver(this.#sinks.filter((sink) => !atomic.includes(sink)).map((sink) => sink.close()));
-    for (const sink of atomic) await sink.close();
+  override close(): Awaitable<void> {
+    return drive(this.#closeSinks());
   }
 
   /** @internal */
@@ -63,8 +67,17 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
   }
 
   /** @internal */
-  override [hidden.adopt](output: WritingHandle): void {
-    for (const { [hidden.ref]: ref } of this.#sinks) leaveTo(ref, output, false);
+  override [hidden.inner](): readonly StreamRef[] {
+    return this.#sinks.map((sink) => sink[hidden.ref]);
+  }
+
+  /** @internal */
+  override [hidden.existingStart](count: number, mark?: Uint8Array): Uint8Array | undefined {
+    const starts = this.#sinks.map((sink) => sink[hidden.ref].stream.body[hidden.existingStart]?.(count, mark));
+    const begun = starts.find((start) => start?.length);
+    if (begun !== undefined && mark !== undefined)
+      for (const [index, sink] of this.#sinks.entries()) if (!starts[index]?.length) void sink.write(mark as C);
+    return begun;
   }
 
   /** @internal */
@@ -76,5 +89,12 @@ export class TeeOutput<C extends Chunk> extends OutputBody<C> {
   /** @internal */
   override toString(): string {
     return `Tee(${this.#sinks.join(', ')})`;
+  }
+
+  *#closeSinks(): Task<void> {
+    const atomic = this.#sinks.filter(({ [hidden.ref]: ref }) => isTransactional(ref));
+    if (atomic.length > 1) yield* wait(untilFirstFailure(atomic.map((sink) => sink.flush())));
+    yield* wait(allOver(this.#sinks.filter((sink) => !atomic.includes(sink)).map((sink) => sink.close())));
+    for (const sink of atomic) yield* wait(sink.close());
   }
 }

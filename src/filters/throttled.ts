@@ -19,7 +19,7 @@ class Pace {
   readonly #perSecond: number;
   /** When the next piece may go. */
   #due: number | undefined = undefined;
-  #timer: NodeJS.Timeout | undefined = undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined = undefined;
 
   constructor(perSecond: number) {
     if (typeof perSecond !== 'number') throw wrongType('perSecond', 'a number', perSecond);

@@ -1,5 +1,6 @@
 import { checkTimeout } from '../core/support/arguments.js';
-import { isPromise, type Awaitable } from '../core/support/awaitable.js';
+import { isPending, type Awaitable } from '../core/support/awaitable.js';
+import { startDeadline } from '../core/support/deadline.js';
 import { StreamError } from '../core/errors.js';
 import { BuiltInOutput } from '../core/write/built-in-output.js';
 import * as hidden from '../core/hidden.js';
@@ -28,11 +29,8 @@ export class TimedInput<C extends Chunk> extends UnchangedInput<C> {
   /** @internal */
   override pull(want: number): Awaitable<C | null> {
     const taking = this.take(want);
-    const { waiting } = this;
-    if (waiting !== undefined && this.#timeout !== Infinity) {
-      const timer = setTimeout(() => waiting.fail(this.#expired()), this.#timeout);
-      waiting.whenSettled(() => clearTimeout(timer));
-    }
+    const waiting = this[hidden.waiting];
+    waiting?.whenSettled(startDeadline(this.#timeout, () => waiting.fail(this.#expired())));
     return taking;
   }
 
@@ -80,12 +78,11 @@ export class TimedOutput<C extends Chunk> extends BuiltInOutput<C> {
   }
 
   #inTime(outcome: Awaitable<void>): Awaitable<void> {
-    if (!isPromise(outcome) || this.#timeout === Infinity) return outcome;
+    if (!isPending(outcome) || this.#timeout === Infinity) return outcome;
     return new Promise((resolve, reject) => {
       const expire = (): void =>
         reject(new StreamError('TIMEOUT', `${this.sink} took nothing for ${this.#timeout} ms`));
-      const timer = setTimeout(expire, this.#timeout);
-      outcome.finally(() => clearTimeout(timer)).then(resolve, reject);
+      outcome.finally(startDeadline(this.#timeout, expire)).then(resolve, reject);
     });
   }
 }

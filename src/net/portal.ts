@@ -1,12 +1,11 @@
 import { alsoStoppedBy } from '../core/support/abort.js';
-import { ErrorLatch } from '../core/support/error-latch.js';
 import { signalOf, type CallOptions, type LimitOptions } from '../core/support/arguments.js';
 import { allOver, ignore, quietly } from '../core/support/awaitable.js';
 import { Handle, twin } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { demandSize, fillThen } from '../core/input.js';
 import type { ByteInput } from '../core/inputs.js';
-import { Share, Tenure } from '../core/schedule/share.js';
+import { Share, type Wrapper } from '../core/schedule/share.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import type { ByteOutput } from '../core/output.js';
 import { WritePromise } from '../core/write/write-promise.js';
@@ -19,12 +18,6 @@ export interface Layer {
   readonly label: string;
   wrap(ends: Ends): Ends;
 }
-
-/** What has taken a portal over: a filter, a TLS handshake or its result. */
-type Heir = Pick<Handle, 'close' | typeof Symbol.asyncDispose>;
-
-/** Closing a portal closes its heir instead, so that a filter's data is delivered and an upgrade is not left open. */
-const heirs = new WeakMap<Share, Heir>();
 
 /** Settles when the last `send` that had to wait for a lock has been started. */
 const queuedSends = new WeakMap<Share, Promise<unknown>>();
@@ -119,7 +112,7 @@ export class Portal extends Handle {
   /** Another handle to the connection, with its own share of each direction that this one still has open. */
   override share(): this {
     const copy = twin(this, this[hidden.ref].fork());
-    if (this[hidden.ref].share.tenure.isGuard) return copy;
+    if (!this[hidden.ref].share.ownsStream) return copy;
     const shared = <H extends Handle>(end: H): H => (end[hidden.ref].share.isOpen() ? end.share() : end);
     return Object.assign(copy, { input: shared(this.input), output: shared(this.output) });
   }
@@ -129,57 +122,56 @@ export class Portal extends Handle {
    * some of it may not have arrived.
    */
   override close(): Promise<void> {
-    return leave(this, (part) => part.close());
+    return leave(this, 'close');
   }
 
   /** @internal A new portal that takes this one over, with `layer` on its ends. */
   [hidden.withLayer](layer: Layer): Portal {
     const ref = this[hidden.ref];
     if (!ref.share.isOpen()) throw ref.closedError();
-    const outer = new StreamRef(
-      ref.stream,
-      ref.gate,
-      new Share(ref.stream, new Tenure(ignore)),
-      () => `${layer.label}(${ref})`,
-    );
-    return this.leaveTo(new Portal(outer, layer.wrap(this), [...this[hidden.layers], layer]));
-  }
-
-  /** @internal From now on, closing this portal closes `heir`. */
-  leaveTo<H extends Heir>(heir: H): H {
-    heirs.set(this[hidden.ref].share, heir);
-    return heir;
+    const outer = ref.with(ref.gate, new Share(ref.stream), () => `${layer.label}(${ref})`);
+    return takeOverPortal(this, new Portal(outer, layer.wrap(this), [...this[hidden.layers], layer]));
   }
 
   /** @internal A connection that broke under a read has told its caller so already. */
   protected override [hidden.dispose](): Promise<void> {
     const isFailureKnown = this.input.isBad();
-    const closing = leave(this, (part) => part[Symbol.asyncDispose]());
+    const closing = leave(this, 'dispose');
     return isFailureKnown ? closing.catch(ignore) : closing;
   }
 }
 
-/** Closes the handle, and `finish`es what it owns. A guard owns nothing. */
-function leave(portal: Portal, finish: (part: Heir) => Promise<void>): Promise<void> {
+function asWrapper(handle: Handle): Required<Pick<Wrapper, 'close' | 'dispose'>> {
+  return { close: () => handle.close(), dispose: () => handle[Symbol.asyncDispose]() };
+}
+
+/** From now on, closing `portal` closes `outer`, so that a filter's data is delivered and an upgrade is not left open. */
+export function takeOverPortal(portal: Portal, outer: Portal): Portal {
+  portal[hidden.ref].share.addWrapper(asWrapper(outer));
+  return outer;
+}
+
+/** Closes the handle, and closes or disposes of what it owns. A guard owns nothing. */
+function leave(portal: Portal, finish: 'close' | 'dispose'): Promise<void> {
   const ref = portal[hidden.ref];
   return ref.close(async () => {
-    const heir = heirs.get(ref.share);
+    const wrapper = ref.share.wrappers.at(-1);
     const sending = queuedSends.get(ref.share);
     if (sending !== undefined && !ref.gate.isFree()) {
       // The guard that the sends are waiting for may itself be waiting for input.
-      if (heir === undefined && !ref.share.tenure.isGuard) void quietly(() => portal.input.close());
+      if (wrapper === undefined && ref.share.ownsStream) void quietly(() => portal.input.close());
       await sending;
     }
     ref.share.cancel(() => ref.closedError());
-    if (ref.share.tenure.isGuard) return;
+    if (!ref.share.ownsStream) return;
     // Both at once: a peer that sends before it reads would otherwise keep the output from ever draining.
-    await allOver((heir ? [heir] : [portal.output, portal.input]).map(finish));
+    await allOver((wrapper ? [wrapper] : [portal.output, portal.input].map(asWrapper)).map((part) => part[finish]?.()));
   });
 }
 
 /** Whether a call may go straight to an end: no lock is in its way, or the end is closed and answers for itself. */
 function mayPass(ref: StreamRef): boolean {
-  return ref.share.isOpen() ? ref.gate.isFree() : !ref.share.tenure.isGuard;
+  return ref.share.isOpen() ? ref.gate.isFree() : ref.share.ownsStream;
 }
 
 /** Passes the gate only to start a call, so that a guard keeps others out, but a waiting `recv` blocks no `send`. */
@@ -197,16 +189,15 @@ function receive<T>(
   read: (options?: LimitOptions) => Promise<T>,
   options: LimitOptions | undefined,
 ): Promise<T> {
-  const { tenure } = ref.share;
+  const { original } = ref.share;
   const readForGuard = async (): Promise<T> => {
-    const failed = (tenure.failed ??= new ErrorLatch());
     return alsoStoppedBy(
-      (listener) => failed.watch(listener),
+      (listener) => original.watchRelease?.(listener) ?? ignore,
       signalOf(options),
       (signal) => read({ ...options, signal }),
     );
   };
-  const start = tenure.isGuard ? readForGuard : () => read(options);
+  const start = original.ownsStream ? () => read(options) : readForGuard;
   return mayPass(ref) ? start() : startInTurn(ref, start, options).then(([call]) => call);
 }
 

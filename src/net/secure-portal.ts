@@ -7,7 +7,7 @@ import * as hidden from '../core/hidden.js';
 import { checkAddress, showAddress, type Address } from './address.js';
 import { attempt } from './connecting.js';
 import type { Route } from './connection.js';
-import { Portal } from './portal.js';
+import { takeOverPortal, Portal } from './portal.js';
 import { SocketConnection } from './socket-connection.js';
 import { dial, type SocketOptions } from './socket-portal.js';
 
@@ -97,12 +97,12 @@ async function upgrade(portal: Portal, options: SecureOptions, signal: AbortSign
   const stream = connection.detach().on('error', ignore);
   if (early.length > 0) stream.unshift(early);
   const cancel = async (): Promise<void> => void stream.destroy();
-  portal.leaveTo({ close: cancel, [Symbol.asyncDispose]: cancel });
+  portal[hidden.ref].share.addWrapper({ close: cancel, dispose: cancel });
   void Promise.allSettled([input.close(), output.close()]);
 
   const secured = await secure(stream, connection.route, options, signal);
   if (connection instanceof SocketConnection) connection.secured = secured;
-  return portal.leaveTo(layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)));
+  return takeOverPortal(portal, layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)));
 }
 
 /** Connects with TLS, or upgrades an open portal. */

@@ -3,5 +3,4 @@
 /* eslint-disable @typescript-eslint/no-require-imports */
 export = {
   codePages: (): typeof import('./node-code-pages.js') => require('./node-code-pages.cjs'),
-  asyncMutex: (): typeof import('async-mutex') => require('async-mutex'),
 };

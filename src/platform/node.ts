@@ -3,7 +3,6 @@
 //
 // Inside the library an array of bytes is always a `Bytes`, which here is a `Buffer`. Functions that read or fill an
 // array take only those; `asBytes` makes one of any `Uint8Array`.
-import type { MutexInterface } from 'async-mutex';
 import lazy from './node-lazy.cjs';
 import type { InspectOptions, StandardDecoder, StandardEncoder } from './types.js';
 
@@ -120,10 +119,14 @@ export function nextTurn(job: () => void): void {
   process.getBuiltinModule('node:timers').setImmediate(job);
 }
 
-/** Has `job` run whenever the event loop has run dry, where the runtime tells. Returns the function that undoes this. */
-export function whenIdle(job: () => void): () => void {
-  process.on('beforeExit', job);
-  return () => process.off('beforeExit', job);
+/**
+ * Has `job` run whenever the event loop has run dry, where the runtime tells. If it returns true, it has given the
+ * program more to do, and the promise jobs are run before the program's own listeners take it to have ended.
+ */
+export function whenIdle(job: () => boolean): void {
+  process.prependListener('beforeExit', () => {
+    if (job()) (process as { _tickCallback?(): void })._tickCallback?.();
+  });
 }
 
 // ─── The rest ───
@@ -141,11 +144,6 @@ export function inspect(value: unknown, options: InspectOptions): string {
 /** The SHA-256 digest of `text` in UTF-8. */
 export function sha256(text: string): Uint8Array {
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest();
-}
-
-/** A new mutex of `async-mutex`. */
-export function makeMutex(): MutexInterface {
-  return new (lazy.asyncMutex().Mutex)();
 }
 
 // ─── Code pages ───

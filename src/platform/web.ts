@@ -3,7 +3,6 @@
 //
 // Nothing runs when these files load, so that a page's bundler can drop whatever the page does not use.
 import { sha256 as digest } from '@noble/hashes/sha2.js';
-import { Mutex, type MutexInterface } from 'async-mutex';
 import { encodeUtf8 } from './web/text.js';
 
 export type { InspectOptions, StandardDecoder, StandardEncoder } from './types.js';
@@ -63,7 +62,7 @@ export function nextTurn(job: () => void): void {
 export { nextTurn as afterPromiseJobs };
 
 /** A page never runs dry. */
-export const whenIdle: (job: () => void) => () => void = () => () => {};
+export const whenIdle: (job: () => boolean) => void = () => {};
 
 // ─── The rest ───
 
@@ -74,8 +73,4 @@ export function warn(message: string): void {
 /** `crypto.subtle` answers only with a promise, and only on secure origins, while a fingerprint is needed at once. */
 export function sha256(text: string): Uint8Array {
   return digest(encodeUtf8(text));
-}
-
-export function makeMutex(): MutexInterface {
-  return new Mutex();
 }

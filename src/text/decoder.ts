@@ -1,5 +1,3 @@
-import type { Buffer } from 'node:buffer';
-
 /** The most bytes that a decoder is given at once. A string much larger goes to V8's slower space for large objects. */
 export const DECODE_SIZE = 120 * 1024;
 
@@ -20,5 +18,5 @@ export interface Decoder {
   /** Once this is set, `decode` has returned all the text before the fault, and must not be called again. */
   readonly fault: Fault | undefined;
   /** Decodes up to `DECODE_SIZE` bytes, and keeps no reference to them. */
-  decode(bytes: Buffer, isLast: boolean): string;
+  decode(bytes: Uint8Array, isLast: boolean): string;
 }

@@ -1,10 +1,12 @@
 import { checkChoice } from '../core/support/arguments.js';
+import { checkOptions } from '../core/support/options.js';
 import type { InputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import { CharInput, type ByteInput } from '../core/inputs.js';
 import { ByteOutput, type CharOutput } from '../core/output.js';
-import { ConvertingInput, ConvertingOutput } from './converting.js';
-import { Decoding, type DecodeOptions } from './decoding.js';
+import { ConvertingInput } from './converting-input.js';
+import { ConvertingOutput } from './converting-output.js';
+import { DECODE_OPTIONS, Decoding, type DecodeOptions } from './decoding.js';
 import { detectByteOrder } from './detection.js';
 
 /** The label of UTF-16 in the byte order of an `endian` option. */
@@ -18,7 +20,6 @@ class DecodedInput extends CharInput {
   constructor(body: InputBody<string>, decoding: Decoding) {
     super(body);
     this[hidden.decoding] = decoding;
-    decoding.reader = this[hidden.ref].stream;
   }
 
   get encoding(): string | undefined {
@@ -36,7 +37,7 @@ export class DecodingInput extends ConvertingInput<string, Uint8Array> {
     /** The canonical name, such as `'utf-16le'`. Under `'auto'`, undefined until it is known. */
     readonly encoding: string | undefined;
   } {
-    const decoding = new Decoding(options);
+    const decoding = new Decoding(checkOptions('DecodingInput.make', options, DECODE_OPTIONS));
     return new DecodedInput(new DecodingInput(source, decoding, 'DecodingInput'), decoding);
   }
 }
@@ -48,8 +49,9 @@ export class Utf16Input extends ConvertingInput<string, Uint8Array> {
     source: ByteInput,
     options: { endian?: 'big' | 'little'; errors?: 'strict' | 'replace' } = {},
   ): CharInput {
-    const encoding = options.endian === undefined ? 'auto' : utf16Label(options.endian);
-    const decoding = new Decoding({ encoding, errors: options.errors }, detectByteOrder);
+    const { endian, errors } = checkOptions('Utf16Input.make', options, ['endian', 'errors']);
+    const encoding = endian === undefined ? 'auto' : utf16Label(endian);
+    const decoding = new Decoding({ encoding, errors }, detectByteOrder);
     return new DecodedInput(new Utf16Input(source, decoding, 'Utf16Input'), decoding);
   }
 }
@@ -58,6 +60,7 @@ export class Utf16Input extends ConvertingInput<string, Uint8Array> {
 export class DecodingOutput extends ConvertingOutput<Uint8Array, string> {
   /** Malformed bytes reject a later `write`, `flush` or `close`, after the text before them has been written. */
   static make(sink: CharOutput, options: DecodeOptions = {}): ByteOutput {
-    return new ByteOutput(new DecodingOutput(sink, new Decoding(options), 'DecodingOutput'));
+    const decoding = new Decoding(checkOptions('DecodingOutput.make', options, DECODE_OPTIONS));
+    return new ByteOutput(new DecodingOutput(sink, decoding, 'DecodingOutput'));
   }
 }

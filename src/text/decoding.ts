@@ -1,12 +1,12 @@
 import { checkChoice } from '../core/support/arguments.js';
 import { StreamError } from '../core/errors.js';
-import { asBuffer, BYTES } from '../core/support/kind.js';
+import { BYTES } from '../core/support/kind.js';
 import { LineCounter } from '../core/read/line-counter.js';
-import type { ReadBuffer } from '../core/read/read-buffer.js';
-import type { Conversion } from './converting.js';
+import type { ChunkReader } from '../core/body.js';
+import type { Conversion } from './conversion.js';
 import { DECODE_SIZE, type Decoder } from './decoder.js';
 import { DetectingDecoder } from './detecting-decoder.js';
-import { detectByteOrderMark, detectEncoding, type Detect } from './detection.js';
+import { detectByteOrderMark, detectEncoding, detectUtf8MarkOr, type Detect } from './detection.js';
 import { encodingName, isUnicode, makeDecoder } from './labels.js';
 
 /** Options of the filters that turn bytes into characters. */
@@ -21,6 +21,8 @@ export interface DecodeOptions {
   keepBom?: boolean;
 }
 
+export const DECODE_OPTIONS = ['encoding', 'fallback', 'errors', 'keepBom'] as const;
+
 /** The `errors` option, checked. */
 export function isStrict({ errors = 'strict' }: { errors?: 'strict' | 'replace' }): boolean {
   return checkChoice('errors', errors, ['strict', 'replace']) === 'strict';
@@ -32,7 +34,8 @@ function decoderFor(options: DecodeOptions, detect: Detect | undefined): Decoder
   if (encoding === 'auto') return new DetectingDecoder(detect ?? detectEncoding, isStrict(options), fallback);
   const name = encodingName('encoding', encoding);
   if (/^\s*utf-?16\s*$/i.test(encoding)) return new DetectingDecoder(detectByteOrderMark, isStrict(options));
-  return makeDecoder(name, isStrict(options));
+  if (isUnicode(name) || name === 'latin1') return makeDecoder(name, isStrict(options));
+  return Object.assign(new DetectingDecoder(detectUtf8MarkOr(name), isStrict(options)), { encoding: name });
 }
 
 /** Bytes to characters: a decoder, the byte order mark, and an error that says where and what to do. */
@@ -40,18 +43,20 @@ export class Decoding implements Conversion<Uint8Array, string> {
   readonly from = BYTES;
   pieceSize = DECODE_SIZE / 2;
   /** The read buffer that the text goes to, if any. It counts lines already. */
-  reader: ReadBuffer<string> | undefined = undefined;
+  reader: ChunkReader | undefined = undefined;
   readonly #decoder: Decoder;
   readonly #lines = new LineCounter();
   /** The line at which the decoder stopped. */
   #faultLine: number | undefined = undefined;
   readonly #remedy: string;
+  readonly #keepsBom: boolean;
   #mayDropBom: boolean;
 
   /** `detect` replaces the rules of `'auto'`. */
   constructor(options: DecodeOptions, detect?: Detect) {
     this.#decoder = decoderFor(options, detect);
-    this.#mayDropBom = options.keepBom !== true;
+    this.#keepsBom = options.keepBom === true;
+    this.#mayDropBom = !this.#keepsBom;
     this.#remedy = detect
       ? "Set the endian option if the byte order is wrong, or errors: 'replace'"
       : "Name its encoding with the encoding or fallback option, such as 'windows-1252', or set errors: 'replace'";
@@ -62,7 +67,7 @@ export class Decoding implements Conversion<Uint8Array, string> {
   }
 
   convert(piece: Uint8Array, isLast: boolean): string {
-    let text = this.#decoder.decode(asBuffer(piece), isLast);
+    let text = this.#decoder.decode(piece, isLast);
     // Any other text may take two bytes of memory for each byte read.
     const isCompact = text.length === piece.length ? this.encoding === 'utf-8' : text.length * 2 <= piece.length + 2;
     this.pieceSize = isCompact ? DECODE_SIZE : DECODE_SIZE / 2;
@@ -73,6 +78,12 @@ export class Decoding implements Conversion<Uint8Array, string> {
     if (this.reader === undefined) this.#lines.add(text);
     if (this.#decoder.fault !== undefined) this.#faultLine = this.reader?.lineAfter(text) ?? this.#lines.line;
     return text;
+  }
+
+  copy(isMidway: boolean): Decoding | undefined {
+    const { encoding } = this;
+    if (encoding === undefined || encoding === 'replacement') return undefined;
+    return new Decoding({ encoding, errors: 'replace', keepBom: this.#keepsBom || isMidway });
   }
 
   /** Bytes that were waiting for detection are text, unless they are the start of a character. */

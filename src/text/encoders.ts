@@ -1,40 +1,30 @@
-import { Buffer } from 'node:buffer';
+import { allocate, encodeLatin1, encodeUtf16le, encodeUtf8, swapBytes } from '#platform';
+import { makeCodePageEncoder } from './code-page-encoders.js';
+import type { Encoder } from './encoder.js';
 
-/** Turns text into bytes. No piece is cut inside a surrogate pair. */
-export interface Encoder {
-  /** What stands for a character that cannot be encoded, under `errors: 'replace'`. */
-  readonly substitute: string;
-  canEncode(text: string): boolean;
-  /** Encodes text that `canEncode` has passed. */
-  encode(text: string): Uint8Array;
-  /** The bytes that close the text, in an encoding with states. */
-  end?(): Uint8Array;
-}
-
-function unicode(encode: (text: string) => Uint8Array): Encoder {
-  return { substitute: '\ufffd', canEncode: (text) => text.isWellFormed(), encode };
-}
-
-function toUtf32le(text: string): Buffer {
-  const bytes = Buffer.allocUnsafe(text.length * 4);
+function toUtf32(text: string, isLittle: boolean): Uint8Array {
+  const bytes = allocate(text.length * 4);
+  const view = new DataView(bytes.buffer);
   let length = 0;
-  for (const char of text) length = bytes.writeUInt32LE(char.codePointAt(0) ?? 0, length);
+  for (const char of text) {
+    view.setUint32(length, char.codePointAt(0) ?? 0, isLittle);
+    length += 4;
+  }
   return bytes.subarray(0, length);
 }
 
-/** The encoders that need no tables, by canonical name. */
-export const NATIVE_ENCODERS: ReadonlyMap<string, Encoder> = new Map([
-  ['utf-8', unicode((text) => Buffer.from(text))],
-  ['utf-16le', unicode((text) => Buffer.from(text, 'utf16le'))],
-  ['utf-16be', unicode((text) => Buffer.from(text, 'utf16le').swap16())],
-  ['utf-32le', unicode(toUtf32le)],
-  ['utf-32be', unicode((text) => toUtf32le(text).swap32())],
-  [
-    'latin1',
-    {
-      substitute: '?',
-      canEncode: (text) => !/[\u0100-\uffff]/.test(text),
-      encode: (text) => Buffer.from(text, 'latin1'),
-    },
-  ],
-]);
+const UNICODE: Record<string, Encoder['encode'] | undefined> = {
+  'utf-8': encodeUtf8,
+  'utf-16le': encodeUtf16le,
+  'utf-16be': (text) => swapBytes(encodeUtf16le(text), 2),
+  'utf-32le': (text) => toUtf32(text, true),
+  'utf-32be': (text) => toUtf32(text, false),
+};
+
+/** The encoder for a canonical name. */
+export function makeEncoder(name: string): Encoder {
+  const encode = UNICODE[name];
+  if (encode !== undefined) return { substitute: '\ufffd', canEncode: (text) => text.isWellFormed(), encode };
+  if (name !== 'latin1') return makeCodePageEncoder(name);
+  return { substitute: '?', canEncode: (text) => !/[\u0100-\uffff]/.test(text), encode: encodeLatin1 };
+}

@@ -35,9 +35,15 @@ export class LineCounter {
 
   /** The line that would be reached after `pieces`. */
   lineAfter(pieces: Iterable<string>): number {
-    const ahead = new LineCounter();
-    ahead.#isAfterCr = this.#isAfterCr;
+    const ahead = this.copy();
     for (const piece of pieces) ahead.add(piece);
-    return this.line + ahead.line - 1;
+    return ahead.line;
+  }
+
+  copy(): LineCounter {
+    const copy = new LineCounter();
+    copy.line = this.line;
+    copy.#isAfterCr = this.#isAfterCr;
+    return copy;
   }
 }

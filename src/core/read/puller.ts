@@ -1,21 +1,34 @@
+import { Bytes } from '#platform';
 import { wrongType } from '../support/arguments.js';
-import { ignore, isPromise, quietly } from '../support/awaitable.js';
+import { asPromise, DONE, ignore, isPromise } from '../support/awaitable.js';
 import type { InputBody } from '../body.js';
-import { WAIT, type Wait } from '../schedule/call.js';
+import { isWait, WAIT, type Wait } from '../schedule/call.js';
 import { asStreamError, type ErrorCode, type StreamError } from '../errors.js';
 import type { CallQueue } from '../schedule/gate.js';
 import * as hidden from '../hidden.js';
 import type { Chunk, Kind } from '../support/kind.js';
+import type { StreamRef } from '../schedule/stream-ref.js';
+import { pauseIfDue } from '../support/pause.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { Stream } from '../schedule/stream.js';
 
 /** Errors of a pull that leave the stream usable, so that they pass through any number of filters. */
 const PASSING: readonly ErrorCode[] = ['TIMEOUT', 'ABANDONED', 'DEADLOCK'];
 
+/** Whether a filter on `source` reads, however indirectly, from a guard or the turn of an attempt. */
+export function isOnLoan({ share, stream }: StreamRef): boolean {
+  return !share.ownsStream || (stream instanceof Puller && stream.isOnLoan);
+}
+
 /** The half of an input that deals with its body: one pull at a time, its end, its failure and its closing. */
 export abstract class Puller<C extends Chunk> extends Stream {
   readonly finishesCalls = false;
+  override readonly inner: readonly StreamRef[];
+  /** It is a filter that can give elements back, to a guard or the turn of an attempt, perhaps through others that can. */
+  readonly isOnLoan: boolean;
   /** The body has returned null. */
   hasEnded = false;
+  readonly #takesBytes: boolean;
   #isPulling = false;
   /** A passing error that the next pull throws. */
   #interruption: StreamError | undefined = undefined;
@@ -28,6 +41,9 @@ export abstract class Puller<C extends Chunk> extends Stream {
   ) {
     super(gate);
     if (typeof body?.pull !== 'function') throw wrongType('body', 'an InputBody', body);
+    this.#takesBytes = kind.unit === 'bytes';
+    this.inner = body[hidden.inner]?.() ?? [];
+    this.isOnLoan = body[hidden.takeBack] !== undefined && this.inner.some(isOnLoan);
   }
 
   /** Whether the body may be called now. */
@@ -35,8 +51,13 @@ export abstract class Puller<C extends Chunk> extends Stream {
     return !this.#isPulling && !this.hasEnded && this.#closing === undefined;
   }
 
+  /** Whether the body has been closed, also after a failure. */
+  protected isClosed(): boolean {
+    return this.#closing !== undefined;
+  }
+
   /** Whether a pull is under way. It outlives a cancelled call, and delivers to the read buffer all the same. */
-  isPulling(): boolean {
+  override isWaiting(): boolean {
     return this.#isPulling;
   }
 
@@ -46,7 +67,17 @@ export abstract class Puller<C extends Chunk> extends Stream {
   }
 
   close(): Promise<void> {
-    return (this.#closing ??= this.#closeBody());
+    if (this.#closing !== undefined) return this.#closing;
+    // Set first, since the body may close this very stream again.
+    this.#closing = DONE;
+    return (this.#closing = asPromise(() => drive(this.#closeBody())));
+  }
+
+  /** Breaks the stream, and closes its body. Only the first failure counts. */
+  protected breakWith(error: StreamError): void {
+    this.failure ??= error;
+    const closing = Puller.prototype.close.call(this);
+    if (closing !== DONE) this.#closing = closing.catch(ignore);
   }
 
   toString(): string {
@@ -65,45 +96,24 @@ export abstract class Puller<C extends Chunk> extends Stream {
       if (this.failure !== undefined) throw this.failure;
       if (this.#isPulling || this.#closing !== undefined) return WAIT;
       if (this.#interruption !== undefined) throw this.#takeInterruption();
-      const chunk = this.#finishPull(this.startPull(want));
-      if (chunk !== undefined) return chunk;
+      this.#isPulling = true;
+      try {
+        const result = pauseIfDue()?.then(this.#nothing) ?? this.body.pull(want);
+        // The commonest answer comes first: this is what a chunk costs at each filter of a chain.
+        const chunk = result instanceof Bytes && this.#takesBytes ? (result as C) : this.#examine(result);
+        if (isWait(chunk)) return WAIT;
+        this.#isPulling = false;
+        if (chunk === null || chunk.length > 0) return chunk;
+      } catch (error) {
+        this.#notePullError(error);
+      }
     }
   }
 
-  /** Calls the body, which must be idle and sound. An error is noted, and looks like an empty chunk. */
-  protected startPull(want: number): unknown {
-    this.express = undefined;
-    this.#isPulling = true;
-    try {
-      return this.body.pull(want);
-    } catch (error) {
-      this.#notePullError(error);
-      return this.kind.empty;
-    }
-  }
+  readonly #nothing = (): C => this.kind.empty;
 
-  /** Ends a pull that has given a chunk. Returns whether the body can be pulled again. */
-  protected endPull(): boolean {
-    this.#isPulling = false;
-    return this.#closing === undefined;
-  }
-
-  /** Ends a pull whose `result` the caller has no use for, and keeps that for the next call. */
-  protected keep(result: unknown): undefined {
-    const chunk = this.#finishPull(result);
-    if (chunk !== WAIT && chunk !== null && chunk !== undefined) this.receive(chunk);
-  }
-
-  /** What `pull` answers for the body's `result`; undefined if it has to ask again. */
-  #finishPull(result: unknown): C | null | Wait | undefined {
-    try {
-      if (isPromise(result)) return this.#await(result);
-      const chunk = this.#check(result);
-      this.#isPulling = false;
-      return chunk?.length === 0 ? undefined : chunk;
-    } catch (error) {
-      return void this.#notePullError(error);
-    }
+  #examine(result: unknown): C | null | Wait {
+    return isPromise(result) ? this.#await(result) : this.#check(result);
   }
 
   #await(pulling: Promise<unknown>): Wait {
@@ -151,9 +161,9 @@ export abstract class Puller<C extends Chunk> extends Stream {
     if (PASSING.includes(error.code)) {
       this.#interruption = error;
     } else {
-      this.failure = error;
       // Another thread may yet put elements back, which this one could not read without its body.
-      if (!this.isShared) this.#closing = this.#closeBody().catch(ignore);
+      if (this.isShared) this.failure = error;
+      else this.breakWith(error);
     }
   }
 
@@ -163,11 +173,11 @@ export abstract class Puller<C extends Chunk> extends Stream {
     return error;
   }
 
-  async #closeBody(): Promise<void> {
+  *#closeBody(): Task<void> {
     try {
-      await this.body.close();
+      yield* wait(this.body.close());
     } catch (error) {
-      await quietly(() => this.body[hidden.closeRest]?.());
+      yield* waitQuietly(() => this.body[hidden.closeRest]?.());
       throw asStreamError(error, `Cannot close ${this}`);
     }
   }

@@ -1,9 +1,13 @@
-import { checkFunction, signalOf, type CallOptions } from '../support/arguments.js';
-import { DONE, isPromise, quietly, type Awaitable } from '../support/awaitable.js';
-import { isWait, WAIT, type Step, type Wait } from '../schedule/call.js';
+// What all handles that read have in common: single reads, and loops over lines, chunks, values, records or messages.
 import type { Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
-import type { StreamRef } from '../schedule/stream-ref.js';
+import { isWait, WAIT, type Step, type Wait } from '../schedule/call.js';
+import { WouldWait, type StreamRef } from '../schedule/stream-ref.js';
+import { untilAborted } from '../support/abort.js';
+import { checkFunction, signalOf, type CallOptions } from '../support/arguments.js';
+import { DONE, isPromise, type Awaitable } from '../support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
+import { pauseIfDue } from '../support/pause.js';
 
 /** What a reading gives at a clean end. Not null, which can be an item. */
 export const END: unique symbol = Symbol('end');
@@ -19,16 +23,16 @@ export interface Reading<T> {
 
 /** Runs a step that only reads. An input that had reached its end answers even after it was closed. */
 export function performRead<T>(ref: StreamRef, step: Step<T>, signal?: AbortSignal): Awaitable<T> {
-  const hasEndedAndClosed = !ref.share.isOpen() && ref.stream.isEof() && !ref.share.tenure.isGuard;
+  const hasEndedAndClosed = !ref.share.isOpen() && ref.stream.isEof() && !ref.share.isReleased();
   return hasEndedAndClosed ? (step() as T) : ref.perform(step, signal);
 }
 
 /** A public read: always a promise. `prepare` checks the arguments and returns the step. */
 export function callRead<T>(ref: StreamRef, prepare: () => Step<T>, options?: CallOptions): Promise<T> {
   try {
-    return Promise.resolve(performRead(ref, prepare(), signalOf(options)));
+    return ref.resolved(performRead(ref, prepare(), signalOf(options)));
   } catch (error) {
-    return Promise.reject(error);
+    return ref.rejected(error);
   }
 }
 
@@ -40,33 +44,53 @@ export function atEnd<T, E>(value: E, step: Step<T | End>): Step<T | E> {
   };
 }
 
-/** Runs `use`, then closes `handle`. An error of `use` wins over one from closing. */
-export async function useUp<T>(handle: Handle, use: () => Awaitable<T>): Promise<T> {
-  let result: T;
-  try {
-    result = await use();
-  } catch (error) {
-    await quietly(() => handle.close());
-    throw error;
-  }
-  await handle.close();
-  return result;
+/** A public read of one item, which gives `valueAtEnd` at a clean end. */
+export function readNext<T, E>(ref: StreamRef, reading: Reading<T>, valueAtEnd: E, options?: CallOptions): Promise<T | E> {
+  const item = options === undefined && ref.isReady() ? reading.quick() : WAIT;
+  return isWait(item) ? callRead(ref, () => atEnd(valueAtEnd, reading.begin()), options) : ref.resolved(item);
 }
 
-/** Visits the items that are at hand. Returns the promise of a visit that has to be waited for. */
-function visitReady<T>(
-  ref: StreamRef,
-  reading: Reading<T>,
-  visit: (item: T) => unknown,
-  signal?: AbortSignal,
-): unknown {
-  while (ref.isReady(signal)) {
-    const item = reading.quick();
-    if (isWait(item)) break;
-    const result = visit(item);
-    if (result !== undefined && result !== DONE && isPromise(result)) return result;
+/** Closes a handle that has been read as far as it will be. Nothing depends on that, so `millrace/sync` does not wait. */
+function* closeAfterUse(handle: Handle): Task<void> {
+  const closing = handle.close();
+  if (!handle[hidden.ref].isSync) yield* wait(closing);
+}
+
+function* closeAfterFailure(handle: Handle, error: unknown): Task<never> {
+  if (!(error instanceof WouldWait)) yield* waitQuietly(() => drive(closeAfterUse(handle)));
+  throw error;
+}
+
+/** A public call that runs `use`, then closes `handle`. An error of `use` wins over one from closing. */
+export function useUp<T>(handle: Handle, use: () => Awaitable<T>): Promise<T> {
+  function* useAndClose(): Task<T> {
+    let result: T;
+    try {
+      result = yield* wait(use());
+    } catch (error) {
+      return yield* closeAfterFailure(handle, error);
+    }
+    yield* closeAfterUse(handle);
+    return result;
   }
-  return undefined;
+  return handle[hidden.ref].answer(() => drive(useAndClose()));
+}
+
+/** How many items a loop takes before it asks whether timers are due their turn. */
+const ITEMS_BETWEEN_PAUSES = 64;
+
+/** Visits the items that are at hand. Returns a promise that has to be waited for: that of a visit, or of a pause. */
+function visitReady<T>(ref: StreamRef, reading: Reading<T>, visit: (item: T) => unknown, signal?: AbortSignal): unknown {
+  let pause;
+  while ((pause = pauseIfDue()) === undefined) {
+    for (let left = ITEMS_BETWEEN_PAUSES; left > 0; left--) {
+      const item = ref.isReady(signal) ? reading.quick() : WAIT;
+      if (isWait(item)) return undefined;
+      const result = visit(item);
+      if (result !== undefined && result !== DONE && isPromise(result)) return result;
+    }
+  }
+  return pause;
 }
 
 /** Visits every item, then closes `handle`. Waits only for more input, or for a promise that `visit` returns. */
@@ -76,21 +100,32 @@ export function visitAll<T>(
   visit: (item: T) => unknown,
   options?: CallOptions,
 ): Promise<void> {
-  return useUp(handle, async () => {
-    checkFunction('visit', visit);
-    const ref = handle[hidden.ref];
-    const signal = signalOf(options);
-    const reading = prepare();
+  const ref = handle[hidden.ref];
+  /** Goes on until something has to be waited for. True at the end. */
+  const advance = (reading: Reading<T>, signal: AbortSignal | undefined): true | Promise<unknown> => {
+    const visitOne = (item: T | End): unknown => (item === END ? END : visit(item));
     for (;;) {
       let visiting = visitReady(ref, reading, visit, signal);
       if (visiting === undefined) {
         const next = performRead(ref, reading.begin(), signal);
-        const item = next instanceof Promise ? await next : next;
-        if (item === END) return;
-        visiting = visit(item);
+        visiting = next instanceof Promise ? next.then(visitOne) : visitOne(next);
       }
-      if (isPromise(visiting)) await visiting;
+      if (visiting === END) return true;
+      if (visiting !== DONE && isPromise(visiting)) return untilAborted(visiting, signal);
     }
+  };
+  const goOn = async (reading: Reading<T>, signal: AbortSignal | undefined, first: Promise<unknown>): Promise<void> => {
+    for (let waiting: true | Promise<unknown> = first; waiting !== true && (await waiting) !== END; )
+      waiting = advance(reading, signal);
+  };
+  return useUp(handle, () => {
+    checkFunction('visit', visit);
+    const signal = signalOf(options);
+    const reading = prepare();
+    const waiting = advance(reading, signal);
+    if (waiting === true) return;
+    if (ref.isSync) throw new WouldWait(`A visit on ${ref} returned a promise. Await the handle's own loop instead`);
+    return goOn(reading, signal, waiting);
   });
 }
 
@@ -101,6 +136,9 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   readonly #reading: Reading<T>;
   readonly #signal: AbortSignal | undefined;
   #isDone = false;
+  /** How many items may yet be taken without asking for a pause. */
+  #left = ITEMS_BETWEEN_PAUSES;
+  #pause: Promise<void> | undefined = undefined;
 
   constructor(handle: Handle, reading: Reading<T>, options?: CallOptions) {
     this.#handle = handle;
@@ -110,30 +148,47 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   }
 
   next(): Promise<IteratorResult<T, undefined>> {
-    const value = this.#ref.isReady(this.#signal) ? this.#reading.quick() : WAIT;
-    return isWait(value) ? this.#waitForNext() : Promise.resolve({ value, done: false });
+    const ref = this.#ref;
+    if (--this.#left < 0) {
+      // Calls that overlap all wait for the one pause, and so keep their order.
+      const pause = (this.#pause ??= pauseIfDue()?.then(() => void (this.#pause = undefined)));
+      if (pause !== undefined) return pause.then(() => this.#take());
+      this.#left = ITEMS_BETWEEN_PAUSES;
+    }
+    const value = ref.isReady(this.#signal) ? this.#reading.quick() : WAIT;
+    if (isWait(value)) return this.#take();
+    const result = { value, done: false } as const;
+    return ref.isSync ? ref.resolved(result) : Promise.resolve(result);
   }
 
-  async return(): Promise<IteratorResult<T, undefined>> {
-    this.#isDone = true;
-    await this.#handle.close();
-    return { value: undefined, done: true };
+  return(): Promise<IteratorResult<T, undefined>> {
+    return this.#ref.answer(() => drive(this.#finish()));
   }
 
   [Symbol.asyncIterator](): this {
     return this;
   }
 
-  async #waitForNext(): Promise<IteratorResult<T, undefined>> {
+  #take(): Promise<IteratorResult<T, undefined>> {
+    return this.#ref.answer(() => drive(this.#waitForNext()));
+  }
+
+  *#waitForNext(): Task<IteratorResult<T, undefined>> {
     try {
-      const value = this.#isDone ? END : await performRead(this.#ref, this.#reading.begin(), this.#signal);
+      const value = this.#isDone ? END : yield* wait(performRead(this.#ref, this.#reading.begin(), this.#signal));
       if (value !== END) return { value, done: false };
     } catch (error) {
       if (!this.#isDone) {
-        await quietly(() => this.return());
-        throw error;
+        this.#isDone = !(error instanceof WouldWait);
+        yield* closeAfterFailure(this.#handle, error);
       }
     }
-    return this.return();
+    return yield* this.#finish();
+  }
+
+  *#finish(): Task<IteratorResult<T, undefined>> {
+    this.#isDone = true;
+    yield* closeAfterUse(this.#handle);
+    return { value: undefined, done: true };
   }
 }

@@ -5,7 +5,7 @@ import { isHighSurrogate, isLowSurrogate } from '../support/surrogates.js';
 import type { ReadBuffer } from './read-buffer.js';
 
 /** Finds a delimiter in input that comes in pieces, looking at each element once (Knuth, Morris and Pratt). */
-class DelimiterSearch<C extends Chunk> {
+export class DelimiterSearch<C extends Chunk> {
   readonly #kind: Kind<C>;
   readonly #delimiter: C;
   /** How much of the delimiter is still matched when a match of index + 1 elements breaks. */
@@ -18,6 +18,16 @@ class DelimiterSearch<C extends Chunk> {
     for (let index = 1; index < delimiter.length; index++) {
       this.#fallback.push(this.#extend(this.#fallback[index - 1], kind.at(delimiter, index)));
     }
+  }
+
+  /** How much of the delimiter the input so far ends with. */
+  get matched(): number {
+    return this.#matched;
+  }
+
+  /** Starts afresh. */
+  reset(): void {
+    this.#matched = 0;
   }
 
   /** The index in `piece` just after the delimiter, or -1. */
@@ -43,7 +53,10 @@ class DelimiterSearch<C extends Chunk> {
   }
 }
 
-/** The step of `readUntil`. */
+/**
+ * The step of `readUntil`. With `cuts`, a run past the limit is returned in parts. A part never ends inside the
+ * delimiter, where the next call could not find that: it ends before it, unless the delimiter alone is past the limit.
+ */
 export function scanUntil<C extends Chunk>(
   buffer: ReadBuffer<C>,
   delimiter: C,
@@ -54,14 +67,19 @@ export function scanUntil<C extends Chunk>(
   let scanned = 0;
   return () => {
     for (;;) {
-      if (cuts && scanned === limit) return buffer.take(limit);
+      const start = scanned - search.matched;
+      if (cuts && start >= limit) return buffer.take(limit);
       const piece = buffer.pieceAfter(scanned);
       if (piece === WAIT) return WAIT;
-      if (piece === null) return scanned === 0 ? null : buffer.take(scanned);
-      if (scanned === limit) throw buffer.tooLong('The run up to the delimiter', limit);
-      const allowed = buffer.kind.slice(piece, 0, Math.min(piece.length, limit - scanned));
+      if (piece === null) return scanned === 0 ? null : buffer.take(Math.min(scanned, limit));
+      if (!cuts && scanned === limit) throw buffer.tooLong('The run up to the delimiter', limit);
+      // Beyond the limit, it looks only as far as it takes to tell whether a delimiter lies across it.
+      const allowed = buffer.kind.slice(piece, 0, Math.min(piece.length, Math.max(limit - scanned, 1)));
       const end = search.findEnd(allowed);
-      if (end >= 0) return buffer.take(scanned + end);
+      if (end >= 0) {
+        const length = scanned + end;
+        return buffer.take(length <= limit || length === delimiter.length ? length : length - delimiter.length);
+      }
       scanned += allowed.length;
     }
   };

@@ -1,3 +1,4 @@
+import { StreamError } from '../errors.js';
 import { onAbort } from '../support/abort.js';
 
 /** What a step returns when it cannot finish yet. */
@@ -19,29 +20,73 @@ export function isWait(value: unknown): value is Wait {
  */
 export type Step<T> = () => T | Wait;
 
+/** What a call needs of the queue that it stands in. */
+export interface CallLine {
+  withdraw(call: Call): void;
+  advance(): void;
+  /** The first call will stay first until a guard is released, so those behind it wait for a lock. */
+  noteHeld(): void;
+}
+
+/** What a call needs of the share that it was made on. */
+export interface CallOwner {
+  forget(call: Call, hasFailed: boolean): void;
+  failDeadlocked(call: Call, makeError: () => StreamError): boolean;
+}
+
 /** A step that has to wait, with the promise of its result. */
 export class Call<T = unknown> {
   readonly step: Step<T>;
   isSettled = false;
   /** The queue that the call stands in, and its neighbours there. */
-  queue: { withdraw(call: Call): void } | undefined = undefined;
+  queue: CallLine | undefined = undefined;
   previous: Call | undefined = undefined;
   next: Call | undefined = undefined;
   /** The share that the call was made on, and its neighbours among the calls that wait there. */
-  share: { forget(call: Call, hasFailed: boolean): void } | undefined = undefined;
+  share: CallOwner | undefined = undefined;
   older: Call | undefined = undefined;
   newer: Call | undefined = undefined;
-  readonly promise: Promise<T>;
-  #resolve!: (value: never) => void;
-  #reject!: (error: unknown) => void;
+  /** What messages call the handle. */
+  handle: object | undefined = undefined;
+  #outcome: unknown = undefined;
+  #hasFailed = false;
+  #promise: Promise<T> | undefined = undefined;
+  #resolve: ((value: never) => void) | undefined = undefined;
+  #reject: ((error: unknown) => void) | undefined = undefined;
   #whenSettled: ((hasFailed: boolean) => void)[] | undefined = undefined;
 
   constructor(step: Step<T>) {
     this.step = step;
-    this.promise = new Promise((resolve, reject) => {
+  }
+
+  /** Made on demand, since a guard's call needs none. */
+  get promise(): Promise<T> {
+    return (this.#promise ??= new Promise((resolve, reject) => {
+      if (this.isSettled) return this.#hasFailed ? reject(this.#outcome) : resolve(this.#outcome as T);
       this.#resolve = resolve;
       this.#reject = reject;
-    });
+    }));
+  }
+
+  /** What the call has failed with. */
+  get error(): unknown {
+    return this.#hasFailed ? this.#outcome : undefined;
+  }
+
+  /** For the call of a guard, once it has its turn. */
+  holdQueue(): void {
+    this.queue?.noteHeld();
+  }
+
+  /** For a call that waits for a lock when nothing is left that could release it. Returns whether any call has failed. */
+  failDeadlocked(): boolean {
+    const makeError = (): StreamError => {
+      const problem = `This call on ${this.handle ?? 'a stream'} waits for a lock that nothing is left to release`;
+      return new StreamError('DEADLOCK', `${problem}. Inside withLock or attempt, call the handle that is given`);
+    };
+    if (this.share !== undefined) return this.share.failDeadlocked(this, makeError);
+    this.fail(makeError());
+    return true;
   }
 
   /** Runs `listener` in the very moment that the call settles, before the next call starts. */
@@ -56,19 +101,21 @@ export class Call<T = unknown> {
   }
 
   succeed(value: T): void {
-    this.#resolve(value as never);
-    this.#settle(false);
+    this.#resolve?.(value as never);
+    this.#settle(value, false);
   }
 
   /** Rejects the call and takes it out of its queue, unless it has settled. */
   fail(error: unknown): void {
-    this.#reject(error);
-    this.#settle(true);
+    this.#reject?.(error);
+    this.#settle(error, true);
   }
 
-  #settle(hasFailed: boolean): void {
+  #settle(outcome: unknown, hasFailed: boolean): void {
     if (this.isSettled) return;
     this.isSettled = true;
+    this.#outcome = outcome;
+    this.#hasFailed = hasFailed;
     this.share?.forget(this, hasFailed);
     if (this.#whenSettled !== undefined) for (const listener of this.#whenSettled) listener(hasFailed);
     this.queue?.withdraw(this);

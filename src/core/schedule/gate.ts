@@ -1,3 +1,4 @@
+import { forgetWaiters, watchWaiters } from '../support/last-checks.js';
 import { Call, WAIT, type Step } from './call.js';
 
 /** Decides whose call runs next. */
@@ -19,6 +20,10 @@ export class CallQueue implements Gate {
   /** A step is on the stack. Steps run users' code, which may call the stream again. */
   #isRunning = false;
   #hasNews = false;
+  /** The first call is a guard that has its turn. */
+  #isHeld = false;
+  /** Calls have waited behind a guard since the queue was last empty. */
+  #isWatched = false;
 
   /** Whether no call runs or waits. */
   isEmpty(): boolean {
@@ -86,6 +91,11 @@ export class CallQueue implements Gate {
       return;
     }
     this.#first = next;
+    this.#isHeld = false;
+    if (next === undefined && this.#isWatched) {
+      this.#isWatched = false;
+      forgetWaiters(this);
+    }
     this.dismiss();
     this.advance();
   }
@@ -93,6 +103,29 @@ export class CallQueue implements Gate {
   /** Rejects every call. The last goes first, so that none gets a turn on the way. */
   failAll(error: unknown): void {
     while (this.#last !== undefined) this.#last.fail(error);
+  }
+
+  /** Whether calls here wait for a guard. */
+  isHeld(): boolean {
+    return this.#isHeld;
+  }
+
+  noteHeld(): void {
+    this.#isHeld = true;
+    if (this.#first !== this.#last) this.#watch();
+  }
+
+  /** Fails the calls that wait behind a guard. Returns whether there were any. */
+  failDeadlocked(): boolean {
+    const waiting = this.#isHeld ? this.calls().slice(1) : [];
+    return waiting.reverse().filter((call) => call.failDeadlocked()).length > 0;
+  }
+
+  /** The calls in the queue, oldest first. */
+  calls(): Call[] {
+    const calls = [];
+    for (let call = this.#first; call !== undefined; call = call.next) calls.push(call);
+    return calls;
   }
 
   /** Where a gate has this, its guards take no short cuts, and call it after each of their calls. */
@@ -118,6 +151,12 @@ export class CallQueue implements Gate {
     else previous.next = call;
     if (next === undefined) this.#last = call;
     else next.previous = call;
+    if (this.#isHeld) this.#watch();
     return call;
+  }
+
+  #watch(): void {
+    if (!this.#isWatched) watchWaiters(this);
+    this.#isWatched = true;
   }
 }

@@ -1,13 +1,13 @@
+import { StreamError } from '../errors.js';
+import type { Handle } from '../handle.js';
+import * as hidden from '../hidden.js';
 import { onAbort } from '../support/abort.js';
 import { checkFunction, checkTimeout, signalOf, type CallOptions } from '../support/arguments.js';
-import { ignore, type Awaitable } from '../support/awaitable.js';
-import { WAIT, type Call, type Wait } from './call.js';
+import { DONE, ignore, isPromise, type Awaitable } from '../support/awaitable.js';
+import { startDeadline } from '../support/deadline.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { startHolding } from './deadlock.js';
-import { StreamError } from '../errors.js';
-import { CallQueue } from './gate.js';
-import { twin, type Handle } from '../handle.js';
-import * as hidden from '../hidden.js';
-import { Tenure } from './share.js';
+import { Turn } from './turn.js';
 
 /** Options of `acquire` and `withLock`. They bound the wait for the lock, not the time for which it is held. */
 export interface LockOptions extends CallOptions {
@@ -18,7 +18,10 @@ export interface LockOptions extends CallOptions {
 /** Sole use of the stream until `release()`. Closing it releases it; after that its calls fail with CLOSED. */
 export type Guard<H> = H &
   Disposable & {
-    /** Lets the next caller in, once the guard's writes are done. Its waiting reads reject. Safe to repeat. */
+    /**
+     * Lets the next caller in, once the guard's writes are done. Its waiting reads reject, the filters on it deliver or
+     * give back what they hold, and the guards inside it end. Safe to repeat.
+     */
     release(): void;
   };
 
@@ -30,108 +33,95 @@ export type Locked<H> = H & {
   withLock<T>(use: (guard: H) => Awaitable<T>, options?: LockOptions): Promise<T>;
 };
 
-/** The gate of a guard. A released guard keeps its turn until the last of its calls is over, however that ends. */
-class GuardQueue extends CallQueue {
-  constructor(
-    private readonly tenure: Tenure,
-    private readonly root: CallQueue,
-  ) {
-    super();
-  }
-
-  override isFree(): boolean {
-    return this.root.checkpoint === undefined && super.isFree();
-  }
-
-  protected override dismiss(): void {
-    this.root.checkpoint?.();
-    if (this.tenure.isRevoked) queueMicrotask(() => this.root.advance());
-  }
-}
-
-/** One guard's turn: a call that stays first at the handle's gate, and runs the guard's own queue until its release. */
-class Turn<H extends Handle> {
-  readonly #queue: CallQueue;
-  readonly #tenure = new Tenure(() => this.#release(), true);
-  readonly #guard: Guard<H>;
-  #grant: ((guard: Guard<H>) => void) | undefined;
+/** The turn of a guard. */
+class GuardTurn<H extends Handle> extends Turn<H> {
   #stopWaiting: (() => void) | undefined = undefined;
 
   constructor(
-    private readonly handle: H,
+    asking: H,
     options: LockOptions | undefined,
-    grant: (guard: Guard<H>) => void,
-    refuse: (error: unknown) => void,
+    private readonly grant: (turn: GuardTurn<H>) => void,
+    private readonly refuse: (error: unknown) => void,
   ) {
-    const ref = handle[hidden.ref];
+    super(asking);
     const signal = signalOf(options);
-    const timeout = checkTimeout('timeout', options?.timeout ?? Infinity);
-    this.#grant = grant;
-    this.#queue = new GuardQueue(this.#tenure, ref.stream.gate);
-    this.#guard = twin(handle, ref.fork(this.#queue, this.#tenure)) as Guard<H>;
-    this.#guard.release = this.#guard[Symbol.dispose] = this.#tenure.end;
-
-    const call = ref.start(() => this.#step(), signal) as Call<void>;
-    call.promise.catch(refuse);
-    call.whenSettled((hasFailed) => hasFailed && this.#revoke());
-    if (this.#grant !== undefined && (signal !== undefined || timeout !== Infinity))
-      this.#limitWait(call, signal, timeout);
+    const timeout = options?.timeout === undefined ? Infinity : checkTimeout('timeout', options.timeout);
+    const guard = this.handle as Guard<H>;
+    guard.release = guard[Symbol.dispose] = () => this.end();
+    this.start(signal);
+    if (this.isGranted) return;
+    this.outer.refuseWait(this.call);
+    if (signal !== undefined || timeout !== Infinity) this.#limitWait(signal, timeout);
   }
 
-  #step(): undefined | Wait {
-    if (this.#grant !== undefined) {
-      this.#stopWaiting?.();
-      this.#grant(this.#guard);
-      this.#grant = undefined;
-    }
-    this.#queue.advance();
-    return this.#tenure.isRevoked && this.#queue.isEmpty() ? undefined : WAIT;
+  protected granted(): void {
+    this.#stopWaiting?.();
+    this.grant(this);
   }
 
-  #limitWait(call: Call<void>, signal: AbortSignal | undefined, timeout: number): void {
+  protected refused(error: unknown): void {
+    this.#stopWaiting?.();
+    if (!this.isGranted) this.refuse(error);
+  }
+
+  #limitWait(signal: AbortSignal | undefined, timeout: number): void {
     const expire = (): void => {
-      call.fail(new StreamError('TIMEOUT', `${this.handle} was still locked after ${timeout} ms`));
+      this.call?.fail(new StreamError('TIMEOUT', `${this.outer} was still locked after ${timeout} ms`));
     };
-    const timer = timeout === Infinity ? undefined : setTimeout(expire, timeout);
-    const stopListening = signal === undefined ? ignore : onAbort(signal, () => call.fail(signal.reason));
+    const stopDeadline = startDeadline(timeout, expire);
+    const stopListening = signal === undefined ? ignore : onAbort(signal, () => this.call?.fail(signal.reason));
     this.#stopWaiting = () => {
-      clearTimeout(timer);
+      stopDeadline();
       stopListening();
     };
-  }
-
-  #release(): void {
-    if (this.#tenure.isRevoked) return;
-    const { stream } = this.handle[hidden.ref];
-    if (stream.finishesCalls) this.#tenure.isRevoked = true;
-    else this.#revoke();
-    stream.gate.advance();
-  }
-
-  #revoke(): void {
-    this.#stopWaiting?.();
-    this.#tenure.isRevoked = true;
-    this.#tenure.failed?.raise(this.#guard[hidden.ref].closedError());
-    if (!this.#queue.isEmpty()) this.#queue.failAll(this.#guard[hidden.ref].closedError());
   }
 }
 
 function acquire<H extends Handle>(this: H, options?: LockOptions): Promise<Guard<H>> {
-  return new Promise((grant, refuse) => new Turn(this, options, grant, refuse));
+  const ref = this[hidden.ref];
+  if (ref.isSync) return ref.resolved(new GuardTurn(this, options, ignore, ignore).handle as Guard<H>);
+  return new Promise((grant, refuse) => new GuardTurn(this, options, (turn) => grant(turn.handle as Guard<H>), refuse));
 }
 
-async function withLock<H extends Handle, T>(
-  this: H,
-  use: (guard: H) => Awaitable<T>,
-  options?: LockOptions,
-): Promise<T> {
-  checkFunction('use', use);
-  const guard = await (acquire<H>).call(this, options);
-  try {
-    return await startHolding(this[hidden.ref].gate, use, guard);
-  } finally {
-    guard.release();
+function withLock<H extends Handle, T>(this: H, use: (guard: H) => Awaitable<T>, options?: LockOptions): Promise<T> {
+  const ref = this[hidden.ref];
+  if (ref.isSync) {
+    checkFunction('use', use);
+    return ref.resolved(drive(useAtOnce(new GuardTurn(this, options, ignore, ignore), use)));
   }
+  // Written with callbacks, since an async function here would make a contended lock half as fast.
+  return new Promise((resolve, reject) => {
+    checkFunction('use', use);
+    const run = (turn: Turn<H>): void => {
+      const succeed = (value: T): void => {
+        const releasing = turn.release();
+        resolve(releasing === undefined ? value : releasing.then(() => value));
+      };
+      const fail = (error: unknown): void => void (turn.release() ?? DONE).catch(ignore).then(() => reject(error));
+      try {
+        const result = startHolding(ref.gate, use, turn.handle);
+        if (isPromise(result)) result.then(succeed, fail);
+        else succeed(result);
+      } catch (error) {
+        fail(error);
+      }
+    };
+    // Later, since a turn is granted from inside a step.
+    new GuardTurn(this, options, (turn) => void DONE.then(() => run(turn)), reject);
+  });
+}
+
+/** `withLock` in a view of `millrace/sync`. */
+function* useAtOnce<H extends Handle, T>(turn: Turn<H>, use: (guard: H) => Awaitable<T>): Task<T> {
+  let result: T;
+  try {
+    result = yield* wait(use(turn.handle));
+  } catch (error) {
+    yield* waitQuietly(() => turn.release());
+    throw error;
+  }
+  yield* wait(turn.release());
+  return result;
 }
 
 /** Gives `handle` the methods of a lock. Its gate does the locking, whatever kind that is. */

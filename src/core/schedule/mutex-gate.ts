@@ -1,44 +1,90 @@
 import type { MutexInterface } from 'async-mutex';
 import { ignore } from '../support/awaitable.js';
+import { forgetWaiters, watchWaiters } from '../support/last-checks.js';
 import { Call, type Step } from './call.js';
 import type { Gate } from './gate.js';
 
 /**
+ * The calls, of all streams, that wait for one mutex. Each has a place in the mutex's own queue, which keeps one order
+ * with the other code that shares it. A place cannot be given up, so that of a cancelled call serves the next one.
+ */
+class MutexWaiters {
+  /** Oldest first, each with the gate that it goes on to. */
+  readonly #calls = new Map<Call, Gate>();
+  #places = 0;
+
+  constructor(private readonly mutex: MutexInterface) {}
+
+  add(call: Call, next: Gate): void {
+    if (this.#calls.size === 0) watchWaiters(this);
+    this.#calls.set(call, next);
+    call.whenSettled(() => this.#remove(call));
+    if (this.#places >= this.#calls.size) return;
+    this.#places++;
+    this.mutex.acquire().then(this.#admit, this.#refuse);
+  }
+
+  failDeadlocked(): boolean {
+    return [...this.#calls.keys()].filter((call) => call.failDeadlocked()).length > 0;
+  }
+
+  readonly #admit = (release: MutexInterface.Releaser): void => {
+    this.#places--;
+    const [first] = this.#calls;
+    if (first === undefined) return release();
+    const [call, next] = first;
+    this.#remove(call);
+    call.whenSettled(() => release());
+    next.enter(call);
+  };
+
+  readonly #refuse = (error: unknown): void => {
+    const [call] = this.#calls.keys();
+    if (--this.#places < this.#calls.size) call.fail(error);
+  };
+
+  #remove(call: Call): void {
+    if (this.#calls.delete(call) && this.#calls.size === 0) forgetWaiters(this);
+  }
+}
+
+const waitersOf = new WeakMap<MutexInterface, MutexWaiters>();
+
+/**
  * A gate whose calls hold a mutex while they wait at, and run behind, the next gate.
  *
- * A call that finishes at once cannot be interrupted, so it needs the mutex only to be unlocked. An acquisition costs
- * microseconds, so where nobody else can ask for the mutex, one serves every call until none is left.
+ * A call that finishes at once cannot be interrupted, so it needs the mutex only to be unlocked.
  */
 export class MutexGate implements Gate {
   readonly #next: Gate;
   readonly #mutex: MutexInterface;
-  readonly #isPrivate: boolean;
-  /** The calls that the current acquisition covers. */
-  #covered = 0;
-  /** An acquisition is held, or on its way. */
-  #isAcquired = false;
-  #release: MutexInterface.Releaser | undefined = undefined;
+  readonly #waiters: MutexWaiters;
 
-  constructor(next: Gate, mutex: MutexInterface, isPrivate: boolean) {
+  constructor(next: Gate, mutex: MutexInterface) {
     this.#next = next;
     this.#mutex = mutex;
-    this.#isPrivate = isPrivate;
+    this.#waiters = waitersOf.get(mutex) ?? new MutexWaiters(mutex);
+    waitersOf.set(mutex, this.#waiters);
   }
 
   isFree(): boolean {
-    return this.#next.isFree() && this.#mayPass();
+    return this.#next.isFree() && !this.#mutex.isLocked();
   }
 
   run<T>(step: Step<T>): T | Call<T> {
-    if (!this.#mayPass()) return this.#waitForMutex(new Call(step));
+    if (this.#mutex.isLocked()) {
+      const call = new Call(step);
+      this.#waiters.add(call, this.#next);
+      return call;
+    }
     const result = this.#next.run(step);
-    if (result instanceof Call) this.#cover(result);
+    if (result instanceof Call) this.#holdFor(result);
     return result;
   }
 
   enter(call: Call): void {
-    if (!this.#mayPass()) return void this.#waitForMutex(call);
-    this.#cover(call);
+    if (this.#mutex.isLocked()) return this.#waiters.add(call, this.#next);
+    this.#holdFor(call);
     this.#next.enter(call);
   }
 
@@ -46,45 +92,8 @@ export class MutexGate implements Gate {
     return [this.#mutex, ...this.#next.locks()];
   }
 
-  #mayPass(): boolean {
-    return this.#isPrivate || !this.#mutex.isLocked();
-  }
-
   /** Relies on async-mutex locking an unlocked mutex before `acquire` returns. */
-  #cover(call: Call): void {
-    this.#covered++;
-    call.whenSettled(this.#uncover);
-    if (this.#isAcquired) return;
-    this.#isAcquired = true;
-    this.#mutex.acquire().then((release) => {
-      this.#release = release;
-      this.#releaseIfUnused();
-    }, ignore);
-  }
-
-  readonly #uncover = (): void => {
-    this.#covered--;
-    this.#releaseIfUnused();
-  };
-
-  #releaseIfUnused(): void {
-    const release = this.#release;
-    if (this.#covered > 0 || release === undefined) return;
-    this.#isAcquired = false;
-    this.#release = undefined;
-    release();
-  }
-
-  /** Each call joins the mutex's own queue, which keeps one order among all streams and code that share it. */
-  #waitForMutex<T>(call: Call<T>): Call<T> {
-    this.#mutex.acquire().then(
-      (release) => {
-        if (call.isSettled) return release();
-        call.whenSettled(() => release());
-        this.#next.enter(call);
-      },
-      (error: unknown) => call.fail(error),
-    );
-    return call;
+  #holdFor(call: Call): void {
+    this.#mutex.acquire().then((release) => (call.isSettled ? release() : call.whenSettled(() => release())), ignore);
   }
 }

@@ -1,30 +1,49 @@
-import { signalOf, type CallOptions } from '../support/arguments.js';
-import type { Awaitable } from '../support/awaitable.js';
-import { Call, type Step } from './call.js';
-import { wouldDeadlock } from './deadlock.js';
 import { StreamError } from '../errors.js';
+import { signalOf, type CallOptions } from '../support/arguments.js';
+import { asPromise, type Awaitable } from '../support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
+import { Call, type Step } from './call.js';
+import { isStartingToHold, wouldDeadlock } from './deadlock.js';
 import type { Gate } from './gate.js';
-import { Share, Tenure } from './share.js';
+import { Share } from './share.js';
 import type { Stream } from './stream.js';
 
-/** A handle's way to its stream: through which gate, on which share, and under what name. */
+/** What a view of `millrace/sync` throws in place of waiting. It leaves a handle open where other errors close it. */
+export class WouldWait extends TypeError {}
+
+/** A handle's way to its stream: through which gate, with which share, and under what name. */
 export class StreamRef<S extends Stream = Stream> {
   constructor(
     readonly stream: S,
     readonly gate: Gate = stream.gate,
-    readonly share: Share = new Share(stream, new Tenure(() => stream.close())),
-    private readonly describe: () => string = () => stream.toString(),
+    readonly share: Share = new Share(stream),
+    readonly describe: () => string = () => stream.toString(),
   ) {}
+
+  /** Whether this belongs to a view of `millrace/sync`, whose calls give values in place of promises. */
+  get isSync(): boolean {
+    return false;
+  }
+
+  /** Another ref of the same class, to the same stream. */
+  with(gate: Gate, share: Share, describe = this.describe): StreamRef<S> {
+    return new StreamRef(this.stream, gate, share, describe);
+  }
 
   /** The ref of a handle that wraps this one without a stream of its own, shown as `label(…)`. */
   wrap(label: string, gate: Gate = this.gate): StreamRef<S> {
-    return new StreamRef(this.stream, gate, this.share, () => `${label}(${this.describe()})`);
+    return this.with(gate, this.share, () => `${label}(${this.describe()})`);
   }
 
-  /** A ref with a share of its own: in the same tenure for `share()`, in a new one for a guard. */
-  fork(gate: Gate = this.gate, tenure: Tenure = this.share.tenure): StreamRef<S> {
-    if (!this.share.isOpen() && tenure === this.share.tenure) throw this.closedError();
-    return new StreamRef(this.stream, gate, new Share(this.stream, tenure), this.describe);
+  /** The ref of `share()`. */
+  fork(): StreamRef<S> {
+    if (!this.share.isOpen()) throw this.closedError();
+    return this.with(this.gate, new Share(this.stream, this.share.original));
+  }
+
+  /** `handle`, for calls that are made as a part of a call on this ref. A view of `millrace/sync` gives a view of it. */
+  alike<H extends object>(handle: H): H {
+    return handle;
   }
 
   /** Whether a call may finish straight from the stream's memory now. This is the test of every fast path. */
@@ -32,9 +51,28 @@ export class StreamRef<S extends Stream = Stream> {
     return this.share.isOpen() && this.gate.isFree() && (signal === undefined || !signal.aborted);
   }
 
-  /** How a public call returns a result that is at hand: as a promise, or as it is in a view of `millrace/sync`. */
-  resolved<T>(value: T): Promise<T> {
+  /** How a public call returns its result: as a promise, or as it is in a view of `millrace/sync`. */
+  resolved<T>(value: Awaitable<T>): Promise<T> {
     return Promise.resolve(value);
+  }
+
+  /** How a public call returns its error. */
+  rejected(error: unknown): Promise<never> {
+    return Promise.reject(error);
+  }
+
+  /** A public call that `work` makes, which may throw. */
+  answer<T>(work: () => Awaitable<T>): Promise<T> {
+    try {
+      return this.resolved(work());
+    } catch (error) {
+      return this.rejected(error);
+    }
+  }
+
+  /** A public call of one step. `prepare` checks the arguments and returns the step. */
+  call<T>(prepare: () => Step<T>, options?: CallOptions): Promise<T> {
+    return this.answer(() => this.perform(prepare(), signalOf(options)));
   }
 
   /** Runs `step` in its turn, as `Gate.run` does, unless the handle is closed or the call could never finish. */
@@ -43,48 +81,63 @@ export class StreamRef<S extends Stream = Stream> {
     try {
       signal?.throwIfAborted();
       this.refuseDeadlock();
-      const result = this.gate.run(step);
-      if (result instanceof Call) this.share.track(result);
-      return result;
+      return this.run(step);
     } catch (error) {
       this.stream.hasFailedCall = true;
       throw error;
     }
   }
 
+  /** `start` without its checks, for the calls with which a handle finishes. */
+  run<T>(step: Step<T>): T | Call<T> {
+    const result = this.gate.run(step);
+    if (result instanceof Call) {
+      result.handle = this;
+      this.share.track(result);
+    }
+    return result;
+  }
+
   /** Runs `step` in its turn. Makes a promise only if it has to wait, so it may also throw. */
   perform<T>(step: Step<T>, signal?: AbortSignal): Awaitable<T> {
     const result = this.start(step, signal);
     if (!(result instanceof Call)) return result;
+    this.refuseWait(result);
     if (!this.share.isOpen() && !this.stream.finishesCalls) result.fail(this.closedError());
     else if (signal !== undefined) result.obey(signal);
     return result.promise;
   }
 
-  /** A public call: always a promise. `prepare` checks the arguments and returns the step. */
-  call<T>(prepare: () => Step<T>, options?: CallOptions): Promise<T> {
-    try {
-      return Promise.resolve(this.perform(prepare(), signalOf(options)));
-    } catch (error) {
-      return Promise.reject(error);
-    }
+  /** Told of each call that has to wait. A view of `millrace/sync` drops it, and throws. */
+  refuseWait(call: Call | undefined): void {
+    void call;
   }
 
-  /** Gives up the share, once. `finish` deals with the calls that still wait; by default they are rejected. */
+  /**
+   * Gives up the share, once. `finish` deals with the calls that still wait; by default they are rejected. The result is
+   * `DONE` where nothing had to be waited for.
+   */
   close(finish: () => Awaitable<void> = () => this.share.cancel(() => this.closedError())): Promise<void> {
-    return (this.share.closing ??= this.#leave(finish));
+    const { share } = this;
+    if (share.closing !== undefined) return share.closing;
+    // A body that closes its own handle comes here while the first call is still on the stack.
+    if (!share.shut()) return asPromise(() => {});
+    const closing = asPromise(() => drive(this.#leave(finish)));
+    return share.isOpen() ? closing : (share.closing = closing);
   }
 
-  /** Throws DEADLOCK if the caller itself holds the lock that a call would wait for. */
+  /** Throws DEADLOCK if the caller itself holds a lock that a call would wait for, here or beneath an output's filters. */
   refuseDeadlock(): void {
-    if (!wouldDeadlock(this.gate)) return;
-    const remedy = 'Inside withLock, call the guard that the callback is given';
+    if (!isStartingToHold()) return;
+    const beneath = this.stream.finishesCalls ? this.stream.chain().flatMap(({ inner }) => inner) : [];
+    if (![this, ...beneath].some(({ gate }) => wouldDeadlock(gate))) return;
+    const remedy = 'Inside withLock or attempt, call the guard that the callback is given';
     throw new StreamError('DEADLOCK', `This call on ${this} would wait for a lock that its caller holds. ${remedy}`);
   }
 
   /** The answer to a call on a closed handle. The first error wins, so a broken stream repeats its failure. */
   closedError(): StreamError {
-    if (this.share.tenure.isGuard) return new StreamError('CLOSED', `This guard on ${this} has been released`);
+    if (!this.share.ownsStream) return new StreamError('CLOSED', `This guard on ${this} has been released`);
     return this.stream.failure ?? new StreamError('CLOSED', `${this} is closed`);
   }
 
@@ -92,17 +145,18 @@ export class StreamRef<S extends Stream = Stream> {
     return this.describe();
   }
 
-  async #leave(finish: () => Awaitable<void>): Promise<void> {
-    this.share.shut();
-    this.stream.express = undefined;
+  *#leave(finish: () => Awaitable<void>): Task<void> {
+    const { share } = this;
     try {
-      const finishing = finish();
-      if (finishing !== undefined) await finishing;
+      yield* wait(finish());
     } catch (error) {
-      await Promise.allSettled([this.share.giveUp()]);
+      const isDeadlock = error instanceof StreamError && error.code === 'DEADLOCK' && error !== this.stream.failure;
+      if (isDeadlock && !this.gate.isFree()) share.reopen();
+      else yield* waitQuietly(() => share.giveUp());
       throw error;
     }
-    await this.share.giveUp();
-    this.share.isOver = true;
+    if (!this.stream.finishesCalls) for (const wrapper of share.wrappers.toReversed()) void wrapper.release?.(this.closedError());
+    yield* wait(share.giveUp());
+    share.isOver = true;
   }
 }

@@ -1,6 +1,6 @@
 import type { Awaitable } from '../support/awaitable.js';
 import type { StreamError } from '../errors.js';
-import { CallQueue } from './gate.js';
+import { CallQueue, type Gate } from './gate.js';
 
 /** What all handles to one stream have in common: its state, its gate and its resources. */
 export abstract class Stream {
@@ -11,12 +11,9 @@ export abstract class Stream {
   /** Whether a handle that closes lets its waiting calls finish, as outputs do, or rejects them. */
   abstract readonly finishesCalls: boolean;
 
-  /**
-   * A ref that is open and has no gate but the stream's own, on an input of bytes that is sound and idle, with an
-   * empty read buffer. Whatever may end that state clears this.
-   */
-  express: object | undefined = undefined;
-  /** Other threads may read or write between any two calls. */
+  /** The streams that a filter reads from or writes to, each with the gate that it goes through. */
+  readonly inner: readonly { readonly stream: Stream; readonly gate: Gate }[] = [];
+  /** Others, such as threads, may read or write between any two calls. */
   readonly isShared: boolean = false;
 
   constructor(readonly gate: CallQueue = new CallQueue()) {}
@@ -24,6 +21,16 @@ export abstract class Stream {
   /** The end has been seen and nothing is left. */
   isEof(): boolean {
     return false;
+  }
+
+  /** Whether a call of the body is under way. */
+  isWaiting(): boolean {
+    return false;
+  }
+
+  /** This stream and all those beneath it, outermost first. */
+  chain(): Stream[] {
+    return [this, ...this.inner.flatMap(({ stream }) => stream.chain())];
   }
 
   /** Frees the resources. Called when the last handle closes. */

@@ -1,3 +1,5 @@
+import type { Awaitable } from './awaitable.js';
+import { drive, wait, type Task } from './drive.js';
 import type { Watch } from './error-latch.js';
 
 const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
@@ -9,21 +11,35 @@ function notify(this: AbortSignal): void {
 }
 
 /** Runs `use` with a signal that aborts when `signal` does, and also with an error that `watch` sees. */
-export async function alsoStoppedBy<T>(
+export function alsoStoppedBy<T>(
   watch: Watch,
   signal: AbortSignal | undefined,
-  use: (signal: AbortSignal) => Promise<T>,
-): Promise<T> {
-  const controller = new AbortController();
-  if (signal?.aborted) controller.abort(signal.reason);
-  const stopListening = signal && onAbort(signal, () => controller.abort(signal.reason));
-  const stopWatching = watch((error) => controller.abort(error));
-  try {
-    return await use(controller.signal);
-  } finally {
-    stopListening?.();
-    stopWatching();
-  }
+  use: (signal: AbortSignal) => Awaitable<T>,
+): Awaitable<T> {
+  return drive(
+    (function* (): Task<T> {
+      const controller = new AbortController();
+      if (signal?.aborted) controller.abort(signal.reason);
+      const stopListening = signal && onAbort(signal, () => controller.abort(signal.reason));
+      const stopWatching = watch((error) => controller.abort(error));
+      try {
+        return yield* wait(use(controller.signal));
+      } finally {
+        stopListening?.();
+        stopWatching();
+      }
+    })(),
+  );
+}
+
+/** `outcome`, but rejected with the signal's reason as soon as that aborts. */
+export function untilAborted<T>(outcome: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (signal === undefined) return outcome;
+  return new Promise((resolve, reject) => {
+    if (signal.aborted) reject(signal.reason);
+    const stopListening = onAbort(signal, () => reject(signal.reason));
+    void Promise.resolve(outcome).then(resolve, reject).then(stopListening);
+  });
 }
 
 /**

@@ -16,9 +16,29 @@ export const DEFAULT_LIMIT = 64 * 2 ** 20;
 /** Timers overflow beyond this many milliseconds, and then fire at once. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
+/** Controls, and characters that show as nothing or turn the text around. */
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+
+function quote(text: string): string {
+  return JSON.stringify(text).replace(UNPRINTABLE, (char) => {
+    const digits = char.codePointAt(0)?.toString(16) ?? '';
+    return digits.length > 4 ? `\\u{${digits}}` : `\\u${digits.padStart(4, '0')}`;
+  });
+}
+
+/** Shows bytes in a message: printable ASCII as it is, and the rest as `\x89`. */
+export function describeBytes(bytes: Uint8Array): string {
+  const shown = Array.from(bytes.subarray(0, 40), (byte) => {
+    const escaped = JSON.stringify(String.fromCharCode(byte)).slice(1, -1);
+    return byte < 0x7f && escaped.length <= 2 ? escaped : `\\x${byte.toString(16).padStart(2, '0')}`;
+  });
+  return `"${shown.join('')}${bytes.length > 40 ? '…' : ''}"`;
+}
+
 /** Names a wrong argument in a message. */
 export function describeValue(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (typeof value === 'string') return quote(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
   return `an instance of ${(value as { constructor?: { name?: string } }).constructor?.name ?? 'Object'}`;
@@ -29,16 +49,17 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
   return new TypeError(`${name} must be ${expected}, but is ${describeValue(value)}`);
 }
 
-/** Returns `value` if it is a whole number from `least` to `most`. */
-export function checkInteger(name: string, value: number, least = 0, most = Number.MAX_SAFE_INTEGER): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
-  const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
-  throw new RangeError(`${name} must be a whole number ${range}, but is ${value}`);
+/** Returns `value`, as a number, if it is a whole number or a bigint from `least` to `most`. Use the result. */
+export function checkInteger(name: string, value: number | bigint, least = 0, most = Number.MAX_SAFE_INTEGER): number {
+  if ((Number.isInteger(value) || typeof value === 'bigint') && value >= least && value <= most) return Number(value);
+  if (typeof value !== 'number' && typeof value !== 'bigint') throw wrongType(name, 'a number', value);
+  const isOpenEnded = most === Number.MAX_SAFE_INTEGER && !(value > most);
+  const range = isOpenEnded ? `of at least ${least}` : `from ${least} to ${most}`;
+  throw new RangeError(`${name} must be a whole number ${range}, but is ${describeValue(value)}`);
 }
 
 /** As `checkInteger`, but `Infinity` is allowed, for "no bound". */
-export function checkBound(name: string, value: number, least = 0): number {
+export function checkBound(name: string, value: number | bigint, least = 0): number {
   return value === Infinity ? value : checkInteger(name, value, least);
 }
 
@@ -66,13 +87,23 @@ export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw wrongType(name, 'a function', value);
 }
 
+/** Every copy of the library gives its handles its own `THIS_COPY` under this key, so each can tell another's. */
+export const COPY: unique symbol = Symbol.for('millrace.copy');
+export const THIS_COPY: object = {};
+
 /** Throws unless `value` is an instance of `kind`. */
 export function checkInstance(
   name: string,
   value: unknown,
   kind: { name: string; [Symbol.hasInstance](value: unknown): boolean },
 ): void {
-  if (!(value instanceof kind)) throw wrongType(name, `${/^[AEIOU]/.test(kind.name) ? 'an' : 'a'} ${kind.name}`, value);
+  if (value instanceof kind) return;
+  const copy = (value as { [COPY]?: object } | null | undefined)?.[COPY];
+  if (copy !== undefined && copy !== THIS_COPY) {
+    const remedy = 'Make the whole chain with one copy: `npm ls millrace` shows them, and `npm dedupe` may merge them';
+    throw new TypeError(`${name} is a handle from another installed copy of millrace. ${remedy}`);
+  }
+  throw wrongType(name, `${/^[AEIOU]/.test(kind.name) ? 'an' : 'a'} ${kind.name}`, value);
 }
 
 /** The `signal` option, checked. */

@@ -9,9 +9,24 @@ export function isPromise<T>(value: Awaitable<T>): value is Promise<T> {
   return typeof value === 'object' && value !== null && typeof (value as Partial<Promise<T>>).then === 'function';
 }
 
+/** As `isPromise`, but false for `DONE`. So a filter that returns its sink's `flush()` waits only if the sink does. */
+export function isPending<T>(value: Awaitable<T>): value is Promise<T> {
+  return value !== DONE && isPromise(value);
+}
+
+/** The outcome of `work` as a promise, which is `DONE` if it finishes at once. */
+export function asPromise(work: () => Awaitable<void>): Promise<void> {
+  try {
+    return work() ?? DONE;
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
 /** `value.then(next)`, without making a promise where there is none. */
 export function after<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
-  return isPromise(value) ? value.then(next) : next(value);
+  if (!isPromise(value)) return next(value);
+  return value === DONE ? next(undefined as T) : value.then(next);
 }
 
 /** Does nothing: the handler for an outcome that is reported elsewhere. */
@@ -27,7 +42,10 @@ export async function quietly(cleanUp: () => unknown): Promise<void> {
 }
 
 /** Lets every outcome settle, then rejects with the first error, if there was one. */
-export async function allOver(outcomes: Awaitable<void>[]): Promise<void> {
-  const failed = (await Promise.allSettled(outcomes)).find((outcome) => outcome.status === 'rejected');
-  if (failed !== undefined) throw failed.reason;
+export function allOver(outcomes: Awaitable<void>[]): Promise<void> {
+  if (!outcomes.some(isPending)) return DONE;
+  return Promise.allSettled(outcomes).then((settled) => {
+    const failed = settled.find((outcome) => outcome.status === 'rejected');
+    if (failed !== undefined) throw failed.reason;
+  });
 }

@@ -1,11 +1,11 @@
-import { Buffer, constants } from 'node:buffer';
-import { isUint8Array } from 'node:util/types';
+import { allocate, asBytes, Bytes, encodeUtf8, isUint8Array, MAX_BYTES_LENGTH, MAX_STRING_LENGTH, viewBytes } from '#platform';
 import { wrongType } from './arguments.js';
+import { concatBytes, copyBytes, transferable } from './bytes.js';
 
 /** A run of elements: bytes, or UTF-16 code units. Sizes, limits and positions count elements. */
 export type Chunk = Uint8Array | string;
 
-/** All that differs between bytes and characters. Inside the library, a chunk of bytes is always a `Buffer`. */
+/** All that differs between bytes and characters. Inside the library, a chunk of bytes is the platform's `Bytes`. */
 export interface Kind<C extends Chunk> {
   /** What messages call the elements. */
   readonly unit: 'bytes' | 'characters';
@@ -18,8 +18,10 @@ export interface Kind<C extends Chunk> {
   from(name: string, value: unknown): C;
   /** A part of `chunk` that shares its memory. */
   slice(chunk: C, start: number, end: number): C;
-  /** A chunk that no later change to `chunk` affects. */
-  copy(chunk: C): C;
+  /** `chunk`, or a part of it, in memory of its own. */
+  copy(chunk: C, start?: number, end?: number): C;
+  /** `chunk`, or a copy of it, such that a user may transfer its memory. For a chunk that is being given up. */
+  handOut(chunk: C): C;
   join(parts: C[], length: number): C;
   /** As `join`, for a first part that may be extended again and again. For bytes, the total cost stays linear. */
   extend(first: C, rest: C[], length: number): C;
@@ -30,35 +32,31 @@ export interface Kind<C extends Chunk> {
 /** How much of each store that `extend` made is in use. The rest is room to grow. */
 const usedOf = new WeakMap<ArrayBufferLike, number>();
 
-function growStore(first: Uint8Array, length: number): Buffer {
+function growStore(first: Uint8Array, length: number): Uint8Array {
   const fits = first.byteOffset + length <= first.buffer.byteLength;
   if (fits && usedOf.get(first.buffer) === first.byteOffset + first.length) {
-    return Buffer.from(first.buffer, first.byteOffset, length);
+    return viewBytes(first.buffer, first.byteOffset, length);
   }
-  const store = Buffer.allocUnsafeSlow(Math.min(length + first.length, constants.MAX_LENGTH));
+  const store = allocate(Math.min(length + first.length, MAX_BYTES_LENGTH));
   store.set(first);
   return store.subarray(0, length);
-}
-
-/** A `Buffer` on the same memory. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return bytes instanceof Buffer ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** The kind of byte streams. */
 export const BYTES: Kind<Uint8Array> = {
   unit: 'bytes',
-  empty: Buffer.alloc(0),
-  maxLength: constants.MAX_LENGTH,
-  recognize: (value) => (value instanceof Buffer ? value : isUint8Array(value) ? asBuffer(value) : undefined),
+  empty: allocate(0),
+  maxLength: MAX_BYTES_LENGTH,
+  recognize: (value) => (value instanceof Bytes ? value : isUint8Array(value) ? asBytes(value) : undefined),
   from(name, value) {
-    const bytes = typeof value === 'string' ? Buffer.from(value) : BYTES.recognize(value);
+    const bytes = typeof value === 'string' ? encodeUtf8(value) : BYTES.recognize(value);
     if (bytes === undefined) throw wrongType(name, 'a Uint8Array or a string', value);
     return bytes;
   },
   slice: (chunk, start, end) => (start === 0 && end === chunk.length ? chunk : chunk.subarray(start, end)),
-  copy: (chunk) => Buffer.from(chunk),
-  join: (parts, length) => (parts.length === 1 ? parts[0] : Buffer.concat(parts, length)),
+  copy: copyBytes,
+  handOut: transferable,
+  join: (parts, length) => (parts.length === 1 ? parts[0] : concatBytes(parts, length)),
   extend(first, rest, length) {
     const whole = growStore(first, length);
     let at = first.length;
@@ -82,14 +80,15 @@ export function kindOf<C extends Chunk>(chunk: C): Kind<C> {
 export const CHARS: Kind<string> = {
   unit: 'characters',
   empty: '',
-  maxLength: constants.MAX_STRING_LENGTH,
+  maxLength: MAX_STRING_LENGTH,
   recognize: (value) => (typeof value === 'string' ? value : undefined),
   from(name, value) {
     if (typeof value !== 'string') throw wrongType(name, 'a string, since this stream holds characters', value);
     return value;
   },
   slice: (chunk, start, end) => chunk.slice(start, end),
-  copy: (chunk) => chunk,
+  copy: (chunk, start, end) => chunk.slice(start, end),
+  handOut: (chunk) => chunk,
   join: (parts) => parts.join(''),
   extend: (first, rest) => [first, ...rest].join(''),
   at: (chunk, index) => chunk.charCodeAt(index),

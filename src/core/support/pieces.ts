@@ -1,4 +1,4 @@
-import { isPromise, type Awaitable } from './awaitable.js';
+import { isPending, type Awaitable } from './awaitable.js';
 import type { Chunk, Kind } from './kind.js';
 
 /** Hands `chunk` to `use` in pieces of up to `size()` elements, one after the other, waiting only where `use` does. */
@@ -14,7 +14,7 @@ export function inPieces<C extends Chunk>(
       const start = at;
       at = Math.min(at + size(), chunk.length);
       const using = use(kind.slice(chunk, start, at));
-      if (isPromise(using)) return using;
+      if (isPending(using)) return using;
     }
     return undefined;
   };

@@ -10,11 +10,16 @@ export abstract class BuiltInOutput<C extends Chunk, To extends Chunk = C> exten
   }
 
   /** @internal */
-  protected override [hidden.mayCloseSinkEarly](): boolean {
+  override [hidden.mayCloseSinkEarly](): boolean {
     return false;
   }
 
-  /** @internal `size`, unless other threads write to the sink: they could then come between the pieces of a write. */
+  /** @internal */
+  override [hidden.isHolding](): boolean {
+    return false;
+  }
+
+  /** @internal `size`, unless others write to the sink too: they could then come between the pieces of a write. */
   protected pieceSize(size: number): number {
     return this[hidden.isShared]() ? Infinity : size;
   }

@@ -1,29 +1,47 @@
-import { ErrorLatch } from '../support/error-latch.js';
-import { wrongType } from '../support/arguments.js';
-import { DONE, isPromise, quietly, type Awaitable } from '../support/awaitable.js';
+// The stream behind output handles.
+//
+// Writes go into a `WriteBuffer`. The pusher gives its contents to the body when it is full, and otherwise once the
+// promise jobs have run, so that awaited writes are gathered. The body has one call at a time; while it is busy, writes
+// go on gathering up to `limit`, and then wait. The first failure breaks the stream and aborts the body.
+import { afterPromiseJobs } from '#platform';
 import { CHUNK_SIZE, OutputBody } from '../body.js';
-import { Call, WAIT, type Step } from '../schedule/call.js';
 import { asStreamError, type StreamError } from '../errors.js';
-import type { CallQueue } from '../schedule/gate.js';
 import * as hidden from '../hidden.js';
-import type { Chunk, Kind } from '../support/kind.js';
-import type { WriteBuffer } from './write-buffer.js';
+import { Call, WAIT, type Step } from '../schedule/call.js';
+import { apartFromHolder, isStartingToHold } from '../schedule/deadlock.js';
+import type { CallQueue } from '../schedule/gate.js';
+import type { StreamRef } from '../schedule/stream-ref.js';
 import { Stream } from '../schedule/stream.js';
+import { wrongType } from '../support/arguments.js';
+import { asPromise, DONE, isPending, type Awaitable } from '../support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
+import { ErrorLatch } from '../support/error-latch.js';
+import type { Chunk, Kind } from '../support/kind.js';
+import { isInSyncCall } from '../support/pause.js';
+import { Unreported } from './unreported.js';
+import type { WriteBuffer } from './write-buffer.js';
 
-/** The stream behind output handles. It gathers writes in the write buffer, and calls its body one call at a time. */
+/** Gathers writes, and calls its body one call at a time. */
 export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> extends Stream {
   readonly finishesCalls = true;
-  /** Elements that have left the write buffer, or the position of the last seek and those since. */
-  sent = 0;
-  /** A caller has been given the failure, so disposal need not throw it. */
-  isFailureKnown = false;
+  override readonly inner: readonly StreamRef<Pusher<Chunk>>[];
+  override readonly isShared: boolean;
+  /** It gathers nothing: a write resolves only when the body has taken it. Filters on such an output do likewise. */
+  readonly writesThrough: boolean;
   /** How many elements it may hold before a writer has to wait. */
   readonly limit: number;
-  override readonly isShared: boolean;
+  /** A caller has been given the failure, so disposal need not throw it. */
+  isFailureKnown = false;
+  /** Elements that have left the write buffer, or the position of the last seek and those since. */
+  #sent = 0;
   readonly #failed = new ErrorLatch();
+  #unreported: Unreported | undefined = undefined;
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
+  /** What the body last said of itself, and what the warning at exit was last told. */
+  #isBodyHolding = false;
+  #wouldLoseOutput = false;
   #isDispatchDue = false;
   #stage: 'open' | 'closing' | 'closed' = 'open';
   #aborting = DONE;
@@ -36,13 +54,50 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   ) {
     super(gate);
     if (typeof body?.push !== 'function') throw wrongType('body', 'an OutputBody', body);
-    this.limit = body[hidden.gatherLimit]?.() ?? CHUNK_SIZE;
+    this.inner = (body[hidden.inner]?.() ?? []) as StreamRef<Pusher<Chunk>>[];
     this.isShared = body[hidden.isShared]?.() === true;
+    const limit = body[hidden.gatherLimit]?.() ?? CHUNK_SIZE;
+    this.writesThrough = limit === 0 || this.inner.some(({ stream }) => stream.writesThrough);
+    this.limit = this.writesThrough ? 1 : limit;
   }
 
-  /** A call of the body is under way. */
-  get isBusy(): boolean {
+  override isWaiting(): boolean {
     return this.#isBusy;
+  }
+
+  /** Whether anything that was written has yet to leave it. */
+  isHolding(): boolean {
+    return this.isOpen() && (this.#isBusy || this.#isBodyHolding || this.buffer.size > 0);
+  }
+
+  /**
+   * Told when a filter above begins (1) or ceases (-1) to hold elements of writes that have resolved. It concerns an
+   * output that another thread can close.
+   */
+  noteHeldAbove(change: 1 | -1): void {
+    for (const { stream } of this.inner) stream.noteHeldAbove(change);
+  }
+
+  /** A write has failed, and nobody has asked for its outcome. `close()` reports it, or else a warning at exit. */
+  noteUnseen(error: unknown): void {
+    // A broken stream repeats its failure, which has been noted if that was needed.
+    if (error !== this.failure) (this.#unreported ??= new Unreported(this)).add(error);
+  }
+
+  /** A caller has been given `error`. */
+  noteSeen(error: unknown): void {
+    if (error === this.failure) this.isFailureKnown = true;
+    this.#unreported?.remove(error);
+  }
+
+  /** The errors that no caller has been given, oldest first. */
+  unseenErrors(): unknown[] {
+    return this.#unreported?.errors() ?? [];
+  }
+
+  /** For a call that reports a failure of its own, or the wish to give up: nothing is left to warn of. */
+  forgetUnseen(): void {
+    for (const error of this.unseenErrors()) this.#unreported?.remove(error);
   }
 
   /** Whether the body has been neither closed nor aborted. */
@@ -58,12 +113,12 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
 
   /** Elements written so far. */
   get position(): number {
-    return this.sent + this.buffer.size;
+    return this.#sent + this.buffer.size;
   }
 
   /** After a seek of the drained body. */
   moveTo(position: number): void {
-    this.sent = position;
+    this.#sent = position;
   }
 
   /** Whether the stream is sound, and holds less than it may. */
@@ -99,8 +154,8 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   /** Gives the next chunk to the body, which must be free. */
   push(chunk: C): void {
     const { length } = chunk;
-    this.sent += this.#inFlight = length;
-    if (length > 0) this.#callBody(chunk);
+    this.#sent += this.#inFlight = length;
+    if (length > 0) this.#callBody(this.kind.handOut(chunk));
   }
 
   /** The step of a write: wait for room, let `put` add to the write buffer, wait for room again. */
@@ -113,7 +168,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
         this.commit();
       }
       if (this.failure !== undefined) throw this.failure;
-      return isWritten && this.hasRoom() ? undefined : WAIT;
+      return isWritten && (this.hasRoom() || isInSyncCall()) ? undefined : WAIT;
     };
   }
 
@@ -140,14 +195,19 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   fail(error: StreamError, reason: unknown = error): Promise<void> {
     if (this.failure !== undefined || this.#stage === 'closed') return this.#aborting;
     this.failure = error;
-    this.sent += this.buffer.take().length;
-    this.#aborting = this.#abortBody(reason);
+    this.#sent += this.buffer.take().length;
+    this.#noteHolding(false);
+    this.#aborting = asPromise(() => drive(this.#abortBody(reason)));
     this.gate.advance();
     this.#failed.raise(error);
     return this.#aborting;
   }
 
-  async close(): Promise<void> {
+  close(): Awaitable<void> {
+    return drive(this.#close());
+  }
+
+  *#close(): Task<void> {
     try {
       const closing = this.gate.run(
         this.drainStep(() => {
@@ -155,10 +215,13 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
           return this.body.close();
         }),
       );
-      if (closing instanceof Call) await closing.promise;
+      if (closing instanceof Call) yield* wait(closing.promise);
       this.#stage = 'closed';
+    } catch (error) {
+      this.forgetUnseen();
+      throw error;
     } finally {
-      await this.#aborting;
+      yield* wait(this.#aborting);
     }
   }
 
@@ -166,10 +229,10 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     return this.body.toString();
   }
 
-  /** A tick set from a promise job runs after all such jobs. So awaited writes are gathered, yet a reply is prompt. */
+  /** After the promise jobs, so that awaited writes are gathered, yet a reply is prompt. */
   #dispatchSoon(): void {
     this.#isDispatchDue = true;
-    void DONE.then(() => process.nextTick(this.#dispatchNow));
+    afterPromiseJobs(this.#dispatchNow);
   }
 
   readonly #dispatchNow = (): void => {
@@ -179,20 +242,35 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
 
   /** Pushes a chunk, or runs another call of the body. */
   #callBody(work: C | (() => Awaitable<void>)): void {
+    // A filter that met DEADLOCK would break. It waits for the lock instead, and the calls of users are refused above it.
+    if (isStartingToHold()) return apartFromHolder(() => this.#callBody(work));
     this.#isBusy = true;
     try {
       const result = typeof work === 'function' ? work() : this.body.push(work);
-      if (result !== undefined && isPromise(result)) Promise.resolve(result).then(this.#resume, this.#bodyFailed);
-      else this.#becomeIdle();
+      if (result === undefined || !isPending(result)) return this.#becomeIdle();
+      Promise.resolve(result).then(this.#resume, this.#bodyFailed);
+      this.#noteHolding(this.#isBodyHolding && this.failure === undefined);
     } catch (error) {
       this.#bodyFailed(error);
     }
   }
 
   #becomeIdle(): void {
+    const hasTaken = this.#inFlight > 0;
     this.#isBusy = false;
     this.#inFlight = 0;
+    const isBodyHolding = this.body[hidden.isHolding]?.(hasTaken) === true && this.isOpen();
+    if (isBodyHolding || this.#wouldLoseOutput) this.#noteHolding(isBodyHolding);
     if (this.buffer.size > 0) this.dispatch();
+  }
+
+  #noteHolding(isBodyHolding: boolean): void {
+    if (isBodyHolding !== this.#isBodyHolding)
+      for (const { stream } of this.inner) stream.noteHeldAbove(isBodyHolding ? 1 : -1);
+    this.#isBodyHolding = isBodyHolding;
+    const wouldLose = isBodyHolding || (this.#isBusy && this.failure === undefined);
+    if (wouldLose !== this.#wouldLoseOutput) (this.#unreported ??= new Unreported(this)).setHolding(wouldLose);
+    this.#wouldLoseOutput = wouldLose;
   }
 
   readonly #resume = (): void => {
@@ -201,16 +279,20 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   };
 
   readonly #bodyFailed = (error: unknown): void => {
-    void this.fail(this.#explain(error));
+    if (this.failure !== undefined) return;
+    const failure = this.#explain(error);
+    this.noteUnseen(failure);
+    void this.fail(failure);
   };
 
   #explain(error: unknown): StreamError {
-    return this.failure ?? asStreamError(error, `Cannot write to ${this}`);
+    const position = this.body[hidden.arrived]?.() ?? this.#sent - this.#inFlight;
+    return this.failure ?? asStreamError(error, `Cannot write to ${this}`, position);
   }
 
-  async #abortBody(reason: unknown): Promise<void> {
+  *#abortBody(reason: unknown): Task<void> {
     const wouldCloseTwice = this.#stage === 'closing' && this.body.abort === OutputBody.prototype.abort;
-    if (!wouldCloseTwice) await quietly(() => this.body.abort(reason));
-    await quietly(() => this.body[hidden.abortRest]?.(reason));
+    if (!wouldCloseTwice) yield* waitQuietly(() => this.body.abort(reason));
+    yield* waitQuietly(() => this.body[hidden.abortRest]?.(reason));
   }
 }

@@ -1,4 +1,5 @@
-import { Buffer } from 'node:buffer';
+import { allocate, encodeUtf8Into, utf8Length } from '#platform';
+import { copyBytes } from '../support/bytes.js';
 import { CHUNK_SIZE } from '../body.js';
 import type { Chunk } from '../support/kind.js';
 
@@ -30,18 +31,20 @@ export class CharWriteBuffer implements WriteBuffer<string> {
   }
 }
 
-const NO_SLAB = Buffer.alloc(0);
+const NO_SLAB = allocate(0);
 const SMALLEST_SLAB = 1024;
+const LARGEST_KEPT_SLAB = CHUNK_SIZE * 4;
 /** Up to this length, a loop copies faster than a call into native code. */
 const SHORT = 32;
 
 /**
- * The write buffer of byte outputs: `slab[start…end)`. What `take` hands out is never written again.
+ * The write buffer of byte outputs: `slab[start…end)`. A sink may transfer its chunk, so `take` gives a copy, and
+ * the slab serves again.
  *
  * An encoder can write straight into it: `reserve`, fill the slab from `end` on, and call `extendTo` once all is well.
  */
 export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
-  slab: Buffer = NO_SLAB;
+  slab: Uint8Array = NO_SLAB;
   start = 0;
   end = 0;
   /** Grows with use, so that thousands of quiet sockets stay small. */
@@ -51,13 +54,14 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
     return this.end - this.start;
   }
 
-  /** Makes room for `count` bytes after `end`. This may move the contents to a new slab. */
+  /** Makes room for `count` bytes after `end`. This may move the contents, within the slab or to a new one. */
   reserve(count: number): void {
     if (this.end + count <= this.slab.length) return;
     const { size } = this;
-    const slab = Buffer.allocUnsafeSlow(Math.max(this.#slabSize, size * 2, size + count));
-    this.#slabSize = Math.min(this.#slabSize * 2, CHUNK_SIZE * 4);
-    this.slab.copy(slab, 0, this.start, this.end);
+    const fits = size * 2 + count <= this.slab.length && this.slab.length >= this.#slabSize;
+    const slab = fits ? this.slab : allocate(Math.max(this.#slabSize, size * 2, size + count));
+    if (size > 0) this.#slabSize = Math.min(this.#slabSize * 2, LARGEST_KEPT_SLAB);
+    slab.set(this.slab.subarray(this.start, this.end));
     this.slab = slab;
     this.start = 0;
     this.end = size;
@@ -76,23 +80,24 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
   }
 
   take(): Uint8Array {
-    const bytes = this.slab.subarray(this.start, this.end);
-    this.start = this.end;
-    if (this.slab.length > CHUNK_SIZE * 4) {
+    const { slab, start, end } = this;
+    const isFilled = end - start === slab.length && end > 0;
+    this.start = end;
+    if (isFilled || slab.length > LARGEST_KEPT_SLAB) {
       this.slab = NO_SLAB;
       this.start = this.end = 0;
     }
-    return bytes;
+    return isFilled ? slab : copyBytes(slab, start, end);
   }
 
   #addText(text: string): void {
     const { length } = text;
-    this.reserve(length < SMALLEST_SLAB ? length * 3 : Buffer.byteLength(text));
+    this.reserve(length < SMALLEST_SLAB ? length * 3 : utf8Length(text));
     const { slab, end } = this;
     let ascii = 0;
     if (length <= SHORT) {
       for (let unit; ascii < length && (unit = text.charCodeAt(ascii)) < 0x80; ascii++) slab[end + ascii] = unit;
     }
-    this.end += ascii === length ? length : slab.write(text, end);
+    this.end += ascii === length ? length : encodeUtf8Into(slab, text, end);
   }
 }

@@ -1,32 +1,47 @@
 // How calls reach a pusher. Byte, character, data and record outputs all write through these.
-import { signalOf, type CallOptions } from '../support/arguments.js';
-import { DONE, ignore, quietly, type Awaitable } from '../support/awaitable.js';
-import { Call, type Step } from '../schedule/call.js';
+import { afterPromiseJobs } from '#platform';
 import { messageOf, StreamError } from '../errors.js';
 import { Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
-import type { Chunk } from '../support/kind.js';
+import { Call, type Step } from '../schedule/call.js';
 import type { StreamRef } from '../schedule/stream-ref.js';
+import { signalOf, type CallOptions } from '../support/arguments.js';
+import { asPromise, DONE, ignore, type Awaitable } from '../support/awaitable.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
+import type { Chunk } from '../support/kind.js';
+import { isInSyncCall } from '../support/pause.js';
 import type { Pusher } from './pusher.js';
 import { WritePromise } from './write-promise.js';
 
 type OutputRef = StreamRef<Pusher<Chunk>>;
 
-function performWrite(ref: OutputRef, step: Step<void>, signal?: AbortSignal): Awaitable<void> {
-  // Not behind a guard: nothing that it does can mend the stream.
+/** Runs a step of the pusher in its turn. Makes a promise only if it has to wait, so it may also throw. */
+export function performWrite(ref: OutputRef, step: Step<void>, signal?: AbortSignal): Awaitable<void> {
+  // A broken stream stays broken, so the call need not wait for another's guard to learn that.
   if (ref.stream.failure !== undefined && ref.share.isOpen()) throw ref.stream.failure;
   return ref.perform(step, signal);
 }
 
-/** A public write: always a promise. `prepare` checks the arguments and returns a step of the pusher. */
-export function callWrite(ref: OutputRef, prepare: () => Step<void>, options?: CallOptions): Promise<void> {
-  let outcome: Awaitable<void>;
+/** A public write that `write` makes, which may throw. Its promise is never an unhandled rejection. */
+export function answerWrite(
+  ref: OutputRef,
+  write: (signal: AbortSignal | undefined) => Awaitable<void>,
+  options?: CallOptions,
+): Promise<void> {
+  let signal: AbortSignal | undefined;
   try {
-    outcome = performWrite(ref, prepare(), signalOf(options));
+    const outcome = write((signal = signalOf(options)));
+    return outcome === undefined ? DONE : WritePromise.for(ref.stream, outcome, signal);
   } catch (error) {
-    outcome = Promise.reject(error);
+    if (!ref.isSync) return WritePromise.failed(ref.stream, error, signal);
+    ref.stream.noteSeen(error);
+    throw error;
   }
-  return outcome === undefined ? DONE : WritePromise.for(ref.stream, outcome);
+}
+
+/** A public write of one step. `prepare` checks the arguments and returns a step of the pusher. */
+export function callWrite(ref: OutputRef, prepare: () => Step<void>, options?: CallOptions): Promise<void> {
+  return answerWrite(ref, (signal) => performWrite(ref, prepare(), signal), options);
 }
 
 /** Whether a write may add to the write buffer now. If it does, it returns `finishWrite(ref)`. */
@@ -36,7 +51,14 @@ export function canWriteNow(ref: OutputRef, options?: CallOptions): boolean {
 
 /** The rest of a write that has added to the write buffer. */
 export function finishWrite(ref: OutputRef): Promise<void> {
-  return ref.stream.commit() ? DONE : callWrite(ref, () => ref.stream.writeStep(ignore));
+  return ref.stream.commit() ? DONE : answerWrite(ref, () => waitForRoom(ref));
+}
+
+/** The write has been made, so this is refused for nothing but a failure of the stream. */
+function waitForRoom(ref: OutputRef): Awaitable<void> {
+  if (ref.stream.failure !== undefined) throw ref.stream.failure;
+  const waiting = isInSyncCall() ? undefined : ref.run(ref.stream.writeStep(ignore));
+  if (waiting instanceof Call) return waiting.promise;
 }
 
 /** Writes a chunk that the caller gives up, with no promise where there is room. May also throw. */
@@ -44,28 +66,92 @@ export function giveChunk<C extends Chunk>(ref: StreamRef<Pusher<C>>, chunk: C, 
   const pusher = ref.stream;
   if (!ref.isReady(signal) || !pusher.isDrained()) return giveInTurn(ref, chunk, signal);
   pusher.push(chunk);
-  if (!pusher.isDrained() && !pusher.hasRoom()) return giveInTurn(ref, pusher.kind.empty, signal);
+  if (pusher.isDrained() || pusher.hasRoom()) return;
+  return isInSyncCall() ? waitForRoom(ref) : giveInTurn(ref, pusher.kind.empty, signal);
 }
 
 function giveInTurn<C extends Chunk>(ref: StreamRef<Pusher<C>>, chunk: C, signal?: AbortSignal): Awaitable<void> {
   return performWrite(ref, ref.stream.giveStep(chunk), signal);
 }
 
-/** From now on, closing `ref` closes `heir` first, since that filter may be holding what was written to it. */
-export function leaveTo(ref: OutputRef, heir: WritingHandle, mayCloseEarly: boolean): void {
-  const pusher = heir[hidden.ref].stream;
-  ref.share.closeHeir = () => (pusher.isOpen() && !(mayCloseEarly && pusher.isBusy) ? heir.close() : undefined);
+/** Makes `filter` the wrapper of `sink`: closing that, or releasing it if it is a guard, closes `filter` first. */
+export function takeOver(sink: OutputRef, filter: WritingHandle): void {
+  const { stream: pusher, share } = filter[hidden.ref];
+  const mayBeCaller = (): boolean => pusher.isWaiting() && pusher.body[hidden.mayCloseSinkEarly]?.() === true;
+  sink.share.addWrapper({
+    close: () => (pusher.isOpen() && !mayBeCaller() ? filter.close() : undefined),
+    release: () => (pusher.failure === undefined ? filter.close() : undefined),
+    isHolding: () => pusher.isHolding() || share.wrappers.some((outer) => outer.isHolding?.()),
+    failCalls(makeError) {
+      if (!pusher.isWaiting()) return undefined;
+      const calls = pusher.gate.calls().reverse();
+      return calls.filter((call) => share.failDeadlocked(call, makeError)).length > 0;
+    },
+  });
 }
 
 /** Whether disposal aborts. A guard only borrows its stream, so it never does. */
 export function isTransactional(ref: OutputRef): boolean {
-  return !ref.share.tenure.isGuard && ref.stream.body[hidden.isTransactional]?.() === true;
+  return ref.share.ownsStream && ref.stream.body[hidden.isTransactional]?.() === true;
 }
 
-async function closeAfter(heirClosing: Promise<void>, output: WritingHandle): Promise<void> {
-  await quietly(() => heirClosing);
-  output[hidden.ref].share.closeHeir = undefined;
-  await Promise.all([heirClosing, output.close()]);
+/** Starts to close the oldest wrapper that is still open, if there is one. It closes the handle, and so the next wrapper. */
+function closeWrapper({ share }: OutputRef): Promise<void> | undefined {
+  for (const wrapper of share.wrappers) {
+    const closing = wrapper.close?.();
+    if (closing !== undefined) return closing;
+  }
+  return undefined;
+}
+
+/** Closes `output` after the wrapper that is closing, even if that fails or does not close it. */
+function* closeAfter(wrapperClosing: Promise<void>, output: WritingHandle): Task<void> {
+  const { share } = output[hidden.ref];
+  try {
+    yield* wait(wrapperClosing);
+  } catch (error) {
+    if (share.isOpen() && error instanceof StreamError && error.code === 'DEADLOCK') throw error;
+    share.wrappers = [];
+    yield* waitQuietly(() => output.close());
+    throw error;
+  }
+  share.wrappers = share.wrappers.filter((wrapper) => wrapper.isHolding?.());
+  yield* wait(output.close());
+}
+
+/** Waits for the writes that were made before `close()`, and throws if one has failed that nobody has been told of. */
+function* finishWrites(ref: OutputRef): Task<void> {
+  const pusher = ref.stream;
+  try {
+    if (pusher.failure !== undefined) throw pusher.failure;
+    const draining = ref.run(pusher.drainStep());
+    if (draining instanceof Call) yield* wait(draining.promise);
+  } catch (error) {
+    if (error === pusher.failure) pusher.forgetUnseen();
+    throw error;
+  }
+  if (!ref.share.ownsStream || pusher.unseenErrors().length === 0) return;
+  // The caller may be about to ask for the outcome of that write, as with `Promise.all`.
+  if (!ref.isSync) yield new Promise<void>(afterPromiseJobs);
+  const errors = pusher.unseenErrors();
+  if (errors.length === 0) return;
+  pusher.forgetUnseen();
+  if (isTransactional(ref)) yield* wait(pusher.fail(abortError(ref, errors[0]), errors[0]));
+  throw errors[0];
+}
+
+function abortError(ref: OutputRef, reason: unknown): StreamError {
+  const message = `${ref} was aborted${reason === undefined ? '' : `: ${messageOf(reason)}`}`;
+  return new StreamError('CLOSED', message, { cause: reason });
+}
+
+function* dispose(output: WritingHandle): Task<void> {
+  const pusher = output[hidden.ref].stream;
+  try {
+    yield* wait(output.close());
+  } catch (error) {
+    if (error !== pusher.failure || !pusher.isFailureKnown) throw error;
+  }
 }
 
 /** What every handle that writes has in common. */
@@ -83,38 +169,35 @@ export abstract class WritingHandle extends Handle {
    * Fails the stream for every handle, and closes this one: what is still held is dropped, no trailer is written and
    * no atomic file appears. It also cuts short a `close()` that is waiting, but does nothing after one. Never rejects.
    */
-  async abort(reason?: unknown): Promise<void> {
+  abort(reason?: unknown): Promise<void> {
     const ref = this[hidden.ref];
-    if (ref.share.isOver || (!ref.share.isOpen() && ref.share.tenure.isGuard)) return;
-    const message = `${this} was aborted${reason === undefined ? '' : `: ${messageOf(reason)}`}`;
-    const error = new StreamError('CLOSED', message, { cause: reason });
+    if (ref.share.isOver || ref.share.isReleased()) return DONE;
+    const error = abortError(ref, reason);
     const aborting = ref.stream.fail(error, reason ?? error);
-    // The caller knows of the failure, so a later close() of this handle has nothing to report.
-    if (ref.share.closing === undefined) ref.share.closing = ref.close().catch(ignore);
-    await aborting;
+    // The caller knows of the failure, so neither a later close() of this handle nor a warning has anything to report.
+    ref.stream.forgetUnseen();
+    if (ref.share.closing === undefined) {
+      ref.close().catch(ignore);
+      ref.share.closing = aborting;
+    }
+    return aborting;
   }
 
   /**
    * Finishes the writes made before it, then closes this handle and, if it is the last, the whole chain. Rejects if
-   * anything written may not have arrived. A filter on this handle is closed first. Calling it again gives the same
+   * anything written may not have arrived, or a write that nobody awaited has failed. A filter on this handle is closed first. Calling it again gives the same
    * outcome.
    */
   override close(): Promise<void> {
     const ref = this[hidden.ref];
     if (ref.share.closing !== undefined) return ref.share.closing;
-    if (ref.share.tenure.isRevoked) return ref.close(ignore);
-    try {
+    if (!ref.share.isOpen()) return ref.close(ignore);
+    return asPromise(() => {
       ref.refuseDeadlock();
-    } catch (error) {
-      return Promise.reject(error);
-    }
-    if (ref.share.isOpen() && !ref.share.tenure.isGuard) this[hidden.beforeClose]?.();
-    const heirClosing = ref.share.closeHeir?.();
-    if (heirClosing !== undefined) return closeAfter(heirClosing, this);
-    return ref.close(async () => {
-      if (ref.stream.failure !== undefined) throw ref.stream.failure;
-      const draining = ref.gate.run(ref.stream.drainStep());
-      if (draining instanceof Call) await draining.promise;
+      if (ref.share.ownsStream) this[hidden.beforeClose]?.();
+      const wrapperClosing = closeWrapper(ref);
+      if (wrapperClosing !== undefined) return drive(closeAfter(wrapperClosing, this));
+      return ref.close(() => drive(finishWrites(ref)));
     });
   }
 
@@ -122,13 +205,8 @@ export abstract class WritingHandle extends Handle {
   protected [hidden.beforeClose]?(): void;
 
   /** @internal */
-  protected override async [hidden.dispose](): Promise<void> {
-    const pusher = this[hidden.ref].stream;
+  protected override [hidden.dispose](): Promise<void> {
     if (isTransactional(this[hidden.ref])) return this.abort(new Error('it was disposed of without close()'));
-    try {
-      await this.close();
-    } catch (error) {
-      if (error !== pusher.failure || !pusher.isFailureKnown) throw error;
-    }
+    return asPromise(() => drive(dispose(this)));
   }
 }

@@ -49,7 +49,7 @@ export class GzipInput extends InputFilter<Uint8Array> {
 
   /** @internal */
   override [hidden.lend](max: number): Uint8Array | undefined {
-    return this.#isPlain && this.source[hidden.ref].isReady() ? this.source[hidden.ref].stream.borrow(max) : undefined;
+    return this.#isPlain && this.source[hidden.ref].isReady() ? this.source[hidden.ref].stream.lend(max) : undefined;
   }
 
   /** @internal */

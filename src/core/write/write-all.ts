@@ -1,0 +1,87 @@
+// `writeAll` of data and message outputs.
+import { WAIT, type Step } from '../schedule/call.js';
+import type { StreamRef } from '../schedule/stream-ref.js';
+import { alsoStoppedBy, untilAborted } from '../support/abort.js';
+import { wrongType, type CallOptions } from '../support/arguments.js';
+import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
+import type { Chunk } from '../support/kind.js';
+import { isInSyncCall } from '../support/pause.js';
+import type { Pusher } from './pusher.js';
+import { answerWrite, performWrite } from './writing.js';
+
+type OutputRef = StreamRef<Pusher<Chunk>>;
+
+/**
+ * A public call that writes each item whole, and leaves the handle open. `prepare` checks the other arguments, and
+ * returns the function that adds one item to the write buffer, or throws and adds nothing.
+ *
+ * No other call comes between the items, unless they are asynchronous or other threads share the output. Those would
+ * wait for all of the items, and the owning thread would have to hold them all.
+ */
+export function callWriteAll<T>(
+  ref: OutputRef,
+  name: string,
+  items: Iterable<T> | AsyncIterable<T>,
+  prepare: () => (item: T) => void,
+  options: CallOptions | undefined,
+): Promise<void> {
+  const write = (signal: AbortSignal | undefined): Promise<void> | void => {
+    const put = prepare();
+    if (Symbol.asyncIterator in Object(items) && !(ref.isSync && Symbol.iterator in Object(items))) {
+      if (ref.isSync) throw wrongType(name, 'an iterable that needs no await', items);
+      return writeAsTheyCome(ref, items as AsyncIterable<T>, put, signal);
+    }
+    if (!(Symbol.iterator in Object(items))) throw wrongType(name, 'iterable', items);
+    return drive(writeAtHand(ref, (items as Iterable<T>)[Symbol.iterator](), put, signal));
+  };
+  return answerWrite(ref, write, options);
+}
+
+/** How many elements are written under one hold of the lock between threads. */
+const SHARED_BATCH = 64 * 1024;
+
+function* writeAtHand<T>(ref: OutputRef, items: Iterator<T>, put: (item: T) => void, signal?: AbortSignal): Task<void> {
+  const pusher = ref.stream;
+  let isDone = false;
+  const batch = (): Step<void> => {
+    let end: number | undefined;
+    return () => {
+      end ??= pusher.writesThrough ? pusher.position + SHARED_BATCH : Infinity;
+      while (!isDone && pusher.position < end && pusher.hasRoom()) {
+        signal?.throwIfAborted();
+        const next = items.next();
+        isDone = next.done === true;
+        if (!isDone) put(next.value);
+        pusher.commit();
+      }
+      if (pusher.failure !== undefined) throw pusher.failure;
+      return pusher.hasRoom() || (isDone && isInSyncCall()) ? undefined : WAIT;
+    };
+  };
+  try {
+    while (!isDone) yield* wait(performWrite(ref, batch(), signal));
+  } finally {
+    if (!isDone) yield* waitQuietly(() => items.return?.());
+  }
+}
+
+/** The output is free while the next item is awaited, so whatever makes the items may also write or flush. */
+async function writeAsTheyCome<T>(
+  ref: OutputRef,
+  items: AsyncIterable<T>,
+  put: (item: T) => void,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const pusher = ref.stream;
+  const writeEach = async (): Promise<void> => {
+    for await (const item of items) await performWrite(ref, pusher.writeStep(() => put(item)), signal);
+  };
+  return alsoStoppedBy(
+    (listener) => pusher.watch(listener),
+    signal,
+    (stopped) => {
+      stopped.throwIfAborted();
+      return untilAborted(writeEach(), stopped);
+    },
+  );
+}
