@@ -31,4 +31,5 @@ export { DecodingInput, DecodingOutput, Utf16Input } from './text/decoding-filte
 export type { EncodeOptions } from './text/encoding.js';
 export { EncodingInput, EncodingOutput, Utf16Output } from './text/encoding-filters.js';
 
+export { TransformInput, TransformOutput } from './adapters/transform.js';
 export * from './adapters/exports.js';

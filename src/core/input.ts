@@ -213,7 +213,7 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
         );
       }
       const ref = this[hidden.ref];
-return drive(copyAll(ref, ref.alike<Output<Chunk>>(output), signalOf(options)));
+      return drive(copyAll(ref, ref.alike<Output<Chunk>>(output), signalOf(options)));
     });
   }
 

@@ -41,7 +41,11 @@ export class ByteInput extends Input<Uint8Array> {
     if (options === undefined && buffer.offset < buffer.end && ref.isReady()) {
       return ref.resolved(buffer.data[buffer.offset++]);
     }
-    return callRead(ref, () => () => (!buffer.fill(1) ? WAIT : buffer.size === 0 ? null : buffer.takeView(1)[0]), options);
+    return callRead(
+      ref,
+      () => () => (!buffer.fill(1) ? WAIT : buffer.size === 0 ? null : buffer.takeView(1)[0]),
+      options,
+    );
   }
 
   /**

@@ -38,8 +38,8 @@ export abstract class Output<C extends Chunk> extends WritingHandle {
   writeLine(text = '', options?: CallOptions): Promise<void> {
     if (typeof text === 'string') return this.write(`${text}\n`, options);
     return answerWrite(this[hidden.ref], () => {
- throw wrongType('text', 'a string', text);
-});
+      throw wrongType('text', 'a string', text);
+    });
   }
 }
 

@@ -75,7 +75,8 @@ export class SeekableInput extends ByteInput implements Seekable {
     const buffer = this[hidden.ref].stream;
     const whenIdle: Step<void> = () => {
       if (buffer.failure !== undefined) throw buffer.failure;
-      if (buffer.isInAttempt()) throw new TypeError(`Cannot seek in ${this} inside an attempt, which could not undo that`);
+      if (buffer.isInAttempt())
+        throw new TypeError(`Cannot seek in ${this} inside an attempt, which could not undo that`);
       return buffer.isWaiting() ? WAIT : undefined;
     };
     return this[hidden.ref].call(() => {

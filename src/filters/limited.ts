@@ -21,7 +21,11 @@ export class LimitedInput<C extends Chunk> extends UnchangedInput<C> {
   }
 
   /** With `exact`, an earlier end is INCOMPLETE. To go on reading the source afterwards, pass `source.share()`. */
-  static make<C extends Chunk>(source: Input<C>, count: number | bigint, options: { exact?: boolean } = {}): InputOf<C> {
+  static make<C extends Chunk>(
+    source: Input<C>,
+    count: number | bigint,
+    options: { exact?: boolean } = {},
+  ): InputOf<C> {
     const { exact } = checkOptions('LimitedInput.make', options, ['exact']);
     const body = new LimitedInput(source, count, exact === true);
     return makeInput(body[hidden.kind], body);

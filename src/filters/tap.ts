@@ -26,7 +26,9 @@ export class TapInput<C extends Chunk> extends UnchangedInput<C> {
 
   /** @internal */
   override pull(want: number): Awaitable<C | null> {
-    return after(this.take(want), (chunk) => (chunk === null ? null : after(this.#observe(this[hidden.kind].copy(chunk)), () => chunk)));
+    return after(this.take(want), (chunk) =>
+      chunk === null ? null : after(this.#observe(this[hidden.kind].copy(chunk)), () => chunk),
+    );
   }
 }
 

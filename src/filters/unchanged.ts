@@ -32,7 +32,8 @@ export abstract class UnchangedInput<C extends Chunk> extends InputFilter<C> {
   protected override take(want: number): Awaitable<C | null> {
     const ref = this.#ref;
     const most = checkBound('want', want, 1);
-    const result = ref.stream.isEof() && !ref.share.isOpen() && !ref.share.isReleased() ? null : ref.start(() => this.#next(most));
+    const result =
+      ref.stream.isEof() && !ref.share.isOpen() && !ref.share.isReleased() ? null : ref.start(() => this.#next(most));
     this[hidden.waiting] = result instanceof Call ? result : undefined;
     return result instanceof Call ? result.promise : result;
   }

@@ -102,7 +102,10 @@ async function upgrade(portal: Portal, options: SecureOptions, signal: AbortSign
 
   const secured = await secure(stream, connection.route, options, signal);
   if (connection instanceof SocketConnection) connection.secured = secured;
-  return takeOverPortal(portal, layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)));
+  return takeOverPortal(
+    portal,
+    layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)),
+  );
 }
 
 /** Connects with TLS, or upgrades an open portal. */

@@ -64,4 +64,3 @@ class RefusingDecoder implements Decoder {
 export function makeCodePageDecoder(encoding: string, isStrict: boolean): Decoder {
   return encoding === 'replacement' ? new RefusingDecoder(isStrict) : new CodePageDecoder(encoding, isStrict);
 }
-

@@ -23,4 +23,3 @@ export interface Conversion<From extends Chunk, To extends Chunk> {
   /** Before the first `convert` of an output filter: looks at the file that `stream` appends to, if any. May refuse it. */
   appendTo?(stream: object, existingStart: (count: number, mark?: Uint8Array) => Uint8Array | undefined): void;
 }
-

@@ -46,7 +46,9 @@ export abstract class ConvertingInput<C extends Chunk, From extends Chunk> exten
     if (this.#failure !== undefined) throw this.#failure.error;
     if (this.#hasEnded) return null;
     try {
-      const piece = this.#loan ? performRead(this.#ref, () => this.#nextPiece()) : this[hidden.borrow](this.#conversion.pieceSize);
+      const piece = this.#loan
+        ? performRead(this.#ref, () => this.#nextPiece())
+        : this[hidden.borrow](this.#conversion.pieceSize);
       if (!isPromise(piece)) return this.#convert(piece);
       return piece.then(
         (arrived) => this.#convert(arrived),
@@ -117,4 +119,3 @@ export abstract class ConvertingInput<C extends Chunk, From extends Chunk> exten
     return this.#conversion.salvage();
   }
 }
-

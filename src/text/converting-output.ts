@@ -39,7 +39,8 @@ export abstract class ConvertingOutput<C extends Chunk, To extends Chunk> extend
   }
 
   #convert(piece: C, isLast: boolean): Awaitable<void> {
-    if (!this.#hasBegun) this.#conversion.appendTo?.(this.sink, (count, mark) => this[hidden.existingStart](count, mark));
+    if (!this.#hasBegun)
+      this.#conversion.appendTo?.(this.sink, (count, mark) => this[hidden.existingStart](count, mark));
     this.#hasBegun = true;
     this.#converted.add(this.#conversion.convert(piece, isLast));
     const failure = this.#conversion.failure(this, 0);

@@ -11,7 +11,6 @@ const NUL_ZONE = 1024;
 /** How many bytes of the first run outside ASCII decide between UTF-8 and the fallback. */
 const SAMPLE = 32;
 
-
 const NOT_TEXT: Record<string, string> = {
   gzip: 'It is gzip data. Put a GzipInput before the decoder',
   zip: 'It is a zip file, such as an .xlsx or .ods workbook, and not text. Save the sheet as CSV, or unpack the file',

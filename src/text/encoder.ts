@@ -8,4 +8,3 @@ export interface Encoder {
   /** The bytes that close the text, in an encoding with states. */
   end?(): Uint8Array;
 }
-

@@ -30,7 +30,8 @@ const START_SIZE = 16;
 
 /** The byte order of UTF-16 that has no mark, if it shows one beyond doubt: several characters, and all of them ASCII. */
 function asciiByteOrder(start: Uint8Array): string | undefined {
-  const isAsciiAt = (low: number): boolean => start.every((byte, at) => (at % 2 === low ? byte > 0 && byte < 0x80 : byte === 0));
+  const isAsciiAt = (low: number): boolean =>
+    start.every((byte, at) => (at % 2 === low ? byte > 0 && byte < 0x80 : byte === 0));
   return start.length < 4 ? undefined : isAsciiAt(0) ? 'utf-16le' : isAsciiAt(1) ? 'utf-16be' : undefined;
 }
 

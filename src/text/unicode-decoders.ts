@@ -1,4 +1,13 @@
-import { allocate, decodeLatin1, decodeUtf16le, decodeUtf8, decodeValidUtf8, isAscii, isUtf8, swapBytes } from '#platform';
+import {
+  allocate,
+  decodeLatin1,
+  decodeUtf16le,
+  decodeUtf8,
+  decodeValidUtf8,
+  isAscii,
+  isUtf8,
+  swapBytes,
+} from '#platform';
 import { copyBytes } from '../core/support/bytes.js';
 import { BYTES } from '../core/support/kind.js';
 import { isHighSurrogate } from '../core/support/surrogates.js';

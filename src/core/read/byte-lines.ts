@@ -46,7 +46,8 @@ export class ByteLines {
   next(limit: number): string | Wait {
     const { buffer } = this;
     const { offset } = buffer;
-    if (buffer.data !== this.#data || buffer.position !== this.#runEnd || offset >= this.#end) return this.#restart(limit);
+    if (buffer.data !== this.#data || buffer.position !== this.#runEnd || offset >= this.#end)
+      return this.#restart(limit);
     const start = offset - this.#start;
     const marks = this.#marks;
     const stop = marks.findStop(this.#raw, start, false);

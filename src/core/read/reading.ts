@@ -45,7 +45,12 @@ export function atEnd<T, E>(value: E, step: Step<T | End>): Step<T | E> {
 }
 
 /** A public read of one item, which gives `valueAtEnd` at a clean end. */
-export function readNext<T, E>(ref: StreamRef, reading: Reading<T>, valueAtEnd: E, options?: CallOptions): Promise<T | E> {
+export function readNext<T, E>(
+  ref: StreamRef,
+  reading: Reading<T>,
+  valueAtEnd: E,
+  options?: CallOptions,
+): Promise<T | E> {
   const item = options === undefined && ref.isReady() ? reading.quick() : WAIT;
   return isWait(item) ? callRead(ref, () => atEnd(valueAtEnd, reading.begin()), options) : ref.resolved(item);
 }
@@ -80,7 +85,12 @@ export function useUp<T>(handle: Handle, use: () => Awaitable<T>): Promise<T> {
 const ITEMS_BETWEEN_PAUSES = 64;
 
 /** Visits the items that are at hand. Returns a promise that has to be waited for: that of a visit, or of a pause. */
-function visitReady<T>(ref: StreamRef, reading: Reading<T>, visit: (item: T) => unknown, signal?: AbortSignal): unknown {
+function visitReady<T>(
+  ref: StreamRef,
+  reading: Reading<T>,
+  visit: (item: T) => unknown,
+  signal?: AbortSignal,
+): unknown {
   let pause;
   while ((pause = pauseIfDue()) === undefined) {
     for (let left = ITEMS_BETWEEN_PAUSES; left > 0; left--) {
@@ -115,7 +125,7 @@ export function visitAll<T>(
     }
   };
   const goOn = async (reading: Reading<T>, signal: AbortSignal | undefined, first: Promise<unknown>): Promise<void> => {
-    for (let waiting: true | Promise<unknown> = first; waiting !== true && (await waiting) !== END; )
+    for (let waiting: true | Promise<unknown> = first; waiting !== true && (await waiting) !== END;)
       waiting = advance(reading, signal);
   };
   return useUp(handle, () => {

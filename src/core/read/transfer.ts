@@ -96,7 +96,9 @@ export function consume<C extends Chunk>(
   const explain = (cause: unknown): never => {
     if (done === 0) throw cause;
     const message = `Stopped after ${done} of ${count} ${buffer.kind.unit} of ${ref}: ${messageOf(cause)}`;
-    throw cause instanceof WouldWait ? new WouldWait(message) : incomplete(message, done, { cause, position: buffer.position });
+    throw cause instanceof WouldWait
+      ? new WouldWait(message)
+      : incomplete(message, done, { cause, position: buffer.position });
   };
   try {
     const outcome = performRead(ref, step, signalOf(options));

@@ -155,7 +155,8 @@ export class StreamRef<S extends Stream = Stream> {
       else yield* waitQuietly(() => share.giveUp());
       throw error;
     }
-    if (!this.stream.finishesCalls) for (const wrapper of share.wrappers.toReversed()) void wrapper.release?.(this.closedError());
+    if (!this.stream.finishesCalls)
+      for (const wrapper of share.wrappers.toReversed()) void wrapper.release?.(this.closedError());
     yield* wait(share.giveUp());
     share.isOver = true;
   }

@@ -1,4 +1,13 @@
-import { allocate, asBytes, Bytes, encodeUtf8, isUint8Array, MAX_BYTES_LENGTH, MAX_STRING_LENGTH, viewBytes } from '#platform';
+import {
+  allocate,
+  asBytes,
+  Bytes,
+  encodeUtf8,
+  isUint8Array,
+  MAX_BYTES_LENGTH,
+  MAX_STRING_LENGTH,
+  viewBytes,
+} from '#platform';
 import { wrongType } from './arguments.js';
 import { concatBytes, copyBytes, transferable } from './bytes.js';
 

@@ -74,7 +74,12 @@ async function writeAsTheyCome<T>(
 ): Promise<void> {
   const pusher = ref.stream;
   const writeEach = async (): Promise<void> => {
-    for await (const item of items) await performWrite(ref, pusher.writeStep(() => put(item)), signal);
+    for await (const item of items)
+      await performWrite(
+        ref,
+        pusher.writeStep(() => put(item)),
+        signal,
+      );
   };
   return alsoStoppedBy(
     (listener) => pusher.watch(listener),

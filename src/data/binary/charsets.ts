@@ -2,7 +2,8 @@
 import { MAX_STRING_LENGTH } from '#platform';
 import { concatBytes } from '../../core/support/bytes.js';
 import { DECODE_SIZE } from '../../text/decoder.js';
-import { makeDecoder, makeEncoder } from '../../text/labels.js';
+import { makeDecoder } from '../../text/labels.js';
+import { makeEncoder } from '../../text/encoders.js';
 import type { ReadCursor } from '../codec/read-cursor.js';
 import { checkSize, measureString } from '../types/checks.js';
 import type { Extent, StringDescription } from '../types/description.js';
