@@ -18,6 +18,7 @@ export type { Seekable } from './ends/seekable.js';
 
 export { BufferedInput, BufferedOutput, type BufferOptions } from './filters/buffered.js';
 export { ConcatInput } from './filters/concat.js';
+export { DelimitedInput } from './filters/delimited.js';
 export type { Guard, Locked, LockOptions } from './core/schedule/guard.js';
 export { LimitedInput } from './filters/limited.js';
 export { LockedInput, LockedOutput } from './filters/locked.js';

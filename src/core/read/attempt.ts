@@ -1,5 +1,6 @@
 // Several reads as one call. An attempt is a turn, during which the read buffer logs what is consumed, so that it can
 // put all of that back.
+import { IncompleteError, StreamError } from '../errors.js';
 import type { Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
 import { startHolding } from '../schedule/deadlock.js';
@@ -10,6 +11,7 @@ import { checkFunction, signalOf, type LimitOptions } from '../support/arguments
 import { DONE, ignore, isPromise, type Awaitable } from '../support/awaitable.js';
 import type { Chunk } from '../support/kind.js';
 import type { ReadBuffer } from './read-buffer.js';
+import { hasEndedAndClosed } from './reading.js';
 import type { Checkpoint } from './undo-log.js';
 
 class Attempt<H extends Handle, T> extends Turn<H> {
@@ -75,7 +77,7 @@ class Attempt<H extends Handle, T> extends Turn<H> {
     if (this.#isOver) return;
     this.#checkpoint = this.#buffer.beginAttempt(this.limit);
     const succeed = (value: T): void => this.#finish({ value });
-    const fail = (error: unknown): void => this.#finish({ error });
+    const fail = (error: unknown): void => this.#finish({ error: whatStopped(error) });
     try {
       const result = startHolding(this.outer.gate, this.read, this.handle);
       if (isPromise(result)) result.then(succeed, fail);
@@ -95,6 +97,15 @@ class Attempt<H extends Handle, T> extends Turn<H> {
     if ('error' in outcome) throw outcome.error;
     return outcome.value;
   }
+}
+
+/**
+ * `skip` and `readInto` wrap what stops them in an error that tells how far they got. Once that has been undone, a caller
+ * needs only to know whether to wait or to allow more.
+ */
+function whatStopped(error: unknown): unknown {
+  const cause = error instanceof IncompleteError ? error.cause : undefined;
+  return cause instanceof StreamError && (cause.code === 'TIMEOUT' || cause.code === 'LIMIT') ? cause : error;
 }
 
 /**
@@ -121,9 +132,6 @@ export function callAttempt<H extends Handle, T>(
     checkFunction('read', read);
     const signal = signalOf(options);
     const limit = ref.stream.limit(options);
-    // An input that had reached its end answers even after it was closed.
-    return !ref.share.isOpen() && ref.stream.isEof() && !ref.share.isReleased()
-      ? read(handle)
-      : performAttempt(handle, read, limit, signal);
+    return hasEndedAndClosed(ref) ? read(handle) : performAttempt(handle, read, limit, signal);
   });
 }

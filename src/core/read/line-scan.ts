@@ -1,5 +1,6 @@
-// Where lines end. `LineScan` finds the end of any line, however the input is cut. `LineMarks` is the short cut for a
-// line that lies whole in the head of a buffer of characters, and `LineCounter` counts endings for messages.
+// Where lines end. However the input is cut, `LineScan` finds the end of any line, and `EmptyLineScan` that of a block of
+// lines. `LineMarks` is the short cut for lines that lie whole in one string, and `LineCounter` counts them for errors.
+import { decodeLatin1 } from '#platform';
 import { isWait, WAIT, type Wait } from '../schedule/call.js';
 import type { Chunk } from '../support/kind.js';
 import type { ReadBuffer } from './read-buffer.js';
@@ -76,4 +77,47 @@ export class LineScan {
     if (typeof piece === 'string') return piece.search(/[\n\r]/);
     return piece.findIndex((byte) => byte === LF || byte === CR);
   }
+}
+
+/** A window of a search starts at this length and grows, so that a near empty line is found without looking far. */
+const SHORTEST_WINDOW = 256;
+const LONGEST_WINDOW = 32 * 1024;
+
+/**
+ * Finds the first empty line after the line at the buffer's position, in linear time, and consumes nothing. LF, CRLF and
+ * CR all end lines. It answers at the first element of the empty line, without waiting for the next.
+ */
+export class EmptyLineScan {
+  #scanned = 0;
+  /** The last element that was scanned, if it was a CR or an LF. */
+  #ending = '';
+
+  constructor(
+    private readonly buffer: ReadBuffer<Chunk>,
+    private readonly limit: number,
+  ) {}
+
+  /** For steps: how many elements come before the empty line. Null if the input ends first; `'long'` past the limit. */
+  next(): number | 'long' | null | Wait {
+    while (this.#scanned <= this.limit) {
+      const scanned = this.#scanned;
+      const piece = this.buffer.pieceAfter(scanned);
+      if (piece === null || isWait(piece)) return piece;
+      const count = Math.min(piece.length, scanned + SHORTEST_WINDOW, LONGEST_WINDOW, this.limit + 1 - scanned);
+      const window = typeof piece === 'string' ? piece.slice(0, count) : decodeLatin1(piece, 0, count);
+      if (this.#ending !== '' && findEmptyLine(this.#ending + window[0]) >= 0) return scanned;
+      const found = findEmptyLine(window);
+      if (found >= 0) return scanned + found;
+      const last = window[count - 1];
+      this.#ending = last === '\n' || last === '\r' ? last : '';
+      this.#scanned += count;
+    }
+    return 'long';
+  }
+}
+
+/** Where the first empty line starts that follows a line ending in `text`; -1 if there is none. */
+function findEmptyLine(text: string): number {
+  const index = text.includes('\r') ? text.search(/\n[\n\r]|\r\r/) : text.indexOf('\n\n');
+  return index < 0 ? -1 : index + 1;
 }

@@ -5,7 +5,7 @@ import { isWait, WAIT, type Step, type Wait } from '../schedule/call.js';
 import { WouldWait, type StreamRef } from '../schedule/stream-ref.js';
 import { untilAborted } from '../support/abort.js';
 import { checkFunction, signalOf, type CallOptions } from '../support/arguments.js';
-import { DONE, isPromise, type Awaitable } from '../support/awaitable.js';
+import { after, DONE, isPromise, type Awaitable } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { pauseIfDue } from '../support/pause.js';
 
@@ -21,10 +21,27 @@ export interface Reading<T> {
   begin(): Step<T | End>;
 }
 
-/** Runs a step that only reads. An input that had reached its end answers even after it was closed. */
+/** How to read items that each take several calls, and so cannot be read in a step. */
+export interface CompoundReading<T> extends Pick<Reading<T>, 'quick'> {
+  /** Reads the next item as one call on `ref`. Makes a promise only if it has to wait, so it may also throw. */
+  perform(ref: StreamRef, signal: AbortSignal | undefined): Awaitable<T | End>;
+}
+
+export type AnyReading<T> = Reading<T> | CompoundReading<T>;
+
+/** Whether the input had reached its end when the handle was closed. Such a handle still answers. */
+export function hasEndedAndClosed({ share, stream }: StreamRef): boolean {
+  return !share.isOpen() && stream.isEof() && !share.isReleased();
+}
+
+/** Runs a step that only reads. */
 export function performRead<T>(ref: StreamRef, step: Step<T>, signal?: AbortSignal): Awaitable<T> {
-  const hasEndedAndClosed = !ref.share.isOpen() && ref.stream.isEof() && !ref.share.isReleased();
-  return hasEndedAndClosed ? (step() as T) : ref.perform(step, signal);
+  return hasEndedAndClosed(ref) ? (step() as T) : ref.perform(step, signal);
+}
+
+function performNext<T>(ref: StreamRef, reading: AnyReading<T>, signal: AbortSignal | undefined): Awaitable<T | End> {
+  if ('begin' in reading) return performRead(ref, reading.begin(), signal);
+  return hasEndedAndClosed(ref) ? END : reading.perform(ref, signal);
 }
 
 /** A public read: always a promise. `prepare` checks the arguments and returns the step. */
@@ -47,12 +64,23 @@ export function atEnd<T, E>(value: E, step: Step<T | End>): Step<T | E> {
 /** A public read of one item, which gives `valueAtEnd` at a clean end. */
 export function readNext<T, E>(
   ref: StreamRef,
-  reading: Reading<T>,
+  reading: AnyReading<T>,
   valueAtEnd: E,
   options?: CallOptions,
 ): Promise<T | E> {
   const item = options === undefined && ref.isReady() ? reading.quick() : WAIT;
-  return isWait(item) ? callRead(ref, () => atEnd(valueAtEnd, reading.begin()), options) : ref.resolved(item);
+  return isWait(item) ? waitForNext(ref, reading, valueAtEnd, options) : ref.resolved(item);
+}
+
+function waitForNext<T, E>(
+  ref: StreamRef,
+  reading: AnyReading<T>,
+  valueAtEnd: E,
+  options?: CallOptions,
+): Promise<T | E> {
+  if ('begin' in reading) return callRead(ref, () => atEnd(valueAtEnd, reading.begin()), options);
+  const orEnd = (item: T | End): T | E => (item === END ? valueAtEnd : item);
+  return ref.answer(() => after(performNext(ref, reading, signalOf(options)), orEnd));
 }
 
 /** Closes a handle that has been read as far as it will be. Nothing depends on that, so `millrace/sync` does not wait. */
@@ -87,7 +115,7 @@ const ITEMS_BETWEEN_PAUSES = 64;
 /** Visits the items that are at hand. Returns a promise that has to be waited for: that of a visit, or of a pause. */
 function visitReady<T>(
   ref: StreamRef,
-  reading: Reading<T>,
+  reading: AnyReading<T>,
   visit: (item: T) => unknown,
   signal?: AbortSignal,
 ): unknown {
@@ -106,25 +134,29 @@ function visitReady<T>(
 /** Visits every item, then closes `handle`. Waits only for more input, or for a promise that `visit` returns. */
 export function visitAll<T>(
   handle: Handle,
-  prepare: () => Reading<T>,
+  prepare: () => AnyReading<T>,
   visit: (item: T) => unknown,
   options?: CallOptions,
 ): Promise<void> {
   const ref = handle[hidden.ref];
   /** Goes on until something has to be waited for. True at the end. */
-  const advance = (reading: Reading<T>, signal: AbortSignal | undefined): true | Promise<unknown> => {
+  const advance = (reading: AnyReading<T>, signal: AbortSignal | undefined): true | Promise<unknown> => {
     const visitOne = (item: T | End): unknown => (item === END ? END : visit(item));
     for (;;) {
       let visiting = visitReady(ref, reading, visit, signal);
       if (visiting === undefined) {
-        const next = performRead(ref, reading.begin(), signal);
+        const next = performNext(ref, reading, signal);
         visiting = next instanceof Promise ? next.then(visitOne) : visitOne(next);
       }
       if (visiting === END) return true;
       if (visiting !== DONE && isPromise(visiting)) return untilAborted(visiting, signal);
     }
   };
-  const goOn = async (reading: Reading<T>, signal: AbortSignal | undefined, first: Promise<unknown>): Promise<void> => {
+  const goOn = async (
+    reading: AnyReading<T>,
+    signal: AbortSignal | undefined,
+    first: Promise<unknown>,
+  ): Promise<void> => {
     for (let waiting: true | Promise<unknown> = first; waiting !== true && (await waiting) !== END;)
       waiting = advance(reading, signal);
   };
@@ -143,14 +175,14 @@ export function visitAll<T>(
 export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   readonly #handle: Handle;
   readonly #ref: StreamRef;
-  readonly #reading: Reading<T>;
+  readonly #reading: AnyReading<T>;
   readonly #signal: AbortSignal | undefined;
   #isDone = false;
   /** How many items may yet be taken without asking for a pause. */
   #left = ITEMS_BETWEEN_PAUSES;
   #pause: Promise<void> | undefined = undefined;
 
-  constructor(handle: Handle, reading: Reading<T>, options?: CallOptions) {
+  constructor(handle: Handle, reading: AnyReading<T>, options?: CallOptions) {
     this.#handle = handle;
     this.#ref = handle[hidden.ref];
     this.#reading = reading;
@@ -185,7 +217,7 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
 
   *#waitForNext(): Task<IteratorResult<T, undefined>> {
     try {
-      const value = this.#isDone ? END : yield* wait(performRead(this.#ref, this.#reading.begin(), this.#signal));
+      const value = this.#isDone ? END : yield* wait(performNext(this.#ref, this.#reading, this.#signal));
       if (value !== END) return { value, done: false };
     } catch (error) {
       if (!this.#isDone) {
