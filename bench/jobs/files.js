@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createReadStream, createWriteStream, readFileSync, rmSync } from 'node:fs';
+import { open, readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { pipeline } from 'node:stream/promises';
 import { crc32, createGunzip, gzipSync } from 'node:zlib';
@@ -9,6 +10,7 @@ import { fixture, linesFixture, lineTally, scratchPath } from '../fixtures.js';
 const large = linesFixture('ascii', 'utf8', 1000);
 const plain = linesFixture('ascii', 'utf8');
 const gzipped = fixture('lines.gz', () => [gzipSync(readFileSync(plain.path))]);
+const small = fixture('small.txt', () => [Buffer.alloc(2000, 'x')]);
 const target = scratchPath('written');
 const WRITES = 1_000_000;
 /** Made beforehand, since making a million strings takes longer than writing them. */
@@ -28,6 +30,12 @@ const writing = (write) => () => {
   };
 };
 
+async function sumOf(count, term) {
+  let sum = 0;
+  for (let number = 0; number < count; number++) sum += await term(number);
+  return sum;
+}
+
 export default [
   {
     name: 'Copy 1 GB, file to file',
@@ -37,6 +45,30 @@ export default [
       '`stream.pipeline`': writing(() => pipeline(createReadStream(large.path), createWriteStream(target))),
     },
     atLeast: { '`stream.pipeline`': 1 },
+  },
+  {
+    name: 'Read 3,000 small files whole',
+    needs: [small],
+    sides: {
+      millrace: () => () => sumOf(3000, async () => (await FileSource.make(small.path).readAll()).length),
+      '`fs.promises.readFile`': () => () => sumOf(3000, async () => (await readFile(small.path)).length),
+    },
+  },
+  {
+    name: '5,000 short reads at scattered offsets',
+    needs: [plain],
+    sides: {
+      millrace: () => async () => {
+        const file = FileSource.make(plain.path);
+        const byteAt = (offset) => file.seek(offset).then(() => file.readByte());
+        return sumOf(5000, (number) => byteAt(number * 19_997)).finally(() => file.close());
+      },
+      '`FileHandle.read`': () => async () => {
+        const file = await open(plain.path);
+        const byteAt = async (offset) => (await file.read(Buffer.alloc(1), 0, 1, offset)).buffer[0];
+        return sumOf(5000, (number) => byteAt(number * 19_997)).finally(() => file.close());
+      },
+    },
   },
   {
     name: 'Gunzip to lines',

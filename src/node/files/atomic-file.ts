@@ -2,6 +2,7 @@ import type { BigIntStats } from 'node:fs';
 import { BULK_SIZE } from '../../core/read/transfer.js';
 import type { Awaitable } from '../../core/support/awaitable.js';
 import { wait, waitQuietly, type Task } from '../../core/support/drive.js';
+import { forgetDropped, whenDropped } from './dropped.js';
 import { flagForSyncing, OpenFile, syncName } from './open-file.js';
 import { copyPermissions } from './permissions.js';
 import { BIGINT, codeOf, fs, ifPossible, ifPresent, paths, retry, type System } from './system.js';
@@ -16,7 +17,17 @@ const MOST_LINKS = 40;
 const unfinished = new Set<string>();
 
 function removeUnfinished(): void {
-  for (const temporary of unfinished) ifPossible(() => fs.unlinkSync(temporary));
+  unfinished.forEach(removeNow);
+}
+
+function removeNow(temporary: string): void {
+  ifPossible(() => fs.unlinkSync(temporary));
+  forget(temporary);
+}
+
+function forget(temporary: string): void {
+  unfinished.delete(temporary);
+  if (unfinished.size === 0) process.off('exit', removeUnfinished);
 }
 
 function systemError(code: string, meaning: string, path: string): Error {
@@ -105,8 +116,8 @@ export class AtomicFile {
     if (temporary === undefined) return;
     this.#temporary = undefined;
     yield* waitQuietly(() => this.#system.call('unlink', temporary));
-    unfinished.delete(temporary);
-    if (unfinished.size === 0) process.off('exit', removeUnfinished);
+    forget(temporary);
+    forgetDropped(this);
   }
 
   /** Returns the stats of the file that will be replaced, if there is one. */
@@ -140,6 +151,7 @@ export class AtomicFile {
     this.#temporary = temporary;
     if (unfinished.size === 0) process.on('exit', removeUnfinished);
     unfinished.add(temporary);
+    whenDropped(this, removeNow, temporary);
   }
 
   /** Not with `copyFile`, which also copies the mode, even where that widens access. */

@@ -3,7 +3,7 @@ import { StreamError } from '../../core/errors.js';
 import * as hidden from '../../core/hidden.js';
 import type { ByteOutput } from '../../core/output.js';
 import { checkChoice } from '../../core/support/arguments.js';
-import { after, isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { after, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { ErrorLatch } from '../../core/support/error-latch.js';
 import { checkOptions } from '../../core/support/options.js';
@@ -12,8 +12,8 @@ import { AtomicFile } from './atomic-file.js';
 import { Lazy } from './lazy.js';
 import { checkPermissions, MODES } from './modes.js';
 import { flagForSyncing, OpenFile } from './open-file.js';
-import { fileRead, type ReadsFile } from './reads-file.js';
-import { codeOf, fs, isSameFile, retry, systemFor, type System } from './system.js';
+import { findReaderOf } from './reads-file.js';
+import { codeOf, fs, retry, systemFor, type System } from './system.js';
 import { inspectDescriptor, Target, type FileTarget } from './target.js';
 
 /** Options of `FileSink.make`. */
@@ -53,8 +53,15 @@ export class FileSink extends OutputBody<Uint8Array> {
   readonly #target: Target;
   readonly #mode: Mode;
   readonly #isDurable: boolean;
-  readonly #atomic: AtomicFile | undefined;
-  readonly #file: Lazy<OpenFile>;
+  readonly #permissions: number | undefined;
+  readonly #system: System;
+  readonly #isFileShared: boolean;
+  #atomic: AtomicFile | undefined;
+  #file: Lazy<OpenFile>;
+  /** The file is updated with its own data. Writes could overtake the reads, so the sink has to become atomic. */
+  #needsCopy = false;
+  /** A filter has been told that the file is empty, and may begin it with a mark. No other appender must be told so too. */
+  #isFirstAppender = false;
   /** Where the next chunk goes, and where the last byte that has arrived ends. */
   #position = 0;
   #arrived = 0;
@@ -78,10 +85,11 @@ export class FileSink extends OutputBody<Uint8Array> {
     const flags = (descriptor && inspectDescriptor(descriptor)?.flags) ?? 0;
     this.#mode = flags & fs.constants.O_APPEND ? 'append' : mode;
     this.#isDurable = Boolean(durable);
-    const system = systemFor(blocking);
-    const checked = checkPermissions(permissions);
-    this.#atomic = atomic ? new AtomicFile(system, path, MODES[mode]) : undefined;
-    this.#file = shared ?? new Lazy(() => this.#atomic?.open(checked) ?? this.#open(system, checked));
+    this.#permissions = checkPermissions(permissions);
+    this.#system = systemFor(blocking);
+    this.#atomic = atomic ? new AtomicFile(this.#system, path, MODES[mode]) : undefined;
+    this.#isFileShared = shared !== undefined;
+    this.#file = shared ?? new Lazy(() => this.#open(this.#system));
   }
 
   /**
@@ -93,16 +101,17 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal A body that writes to a file which another body uses too. */
-  static bodyFor(file: FileTarget, shared: Lazy<OpenFile>): FileSink {
-    return new FileSink(file, { mode: 'update' }, shared);
+  static bodyFor(file: FileTarget, options: FileSinkOptions, shared: Lazy<OpenFile>): FileSink {
+    return new FileSink(file, options, shared);
   }
 
   /** See {@link OutputBody.push}. */
   push(chunk: Uint8Array): Awaitable<void> {
+    if (this.#isFirstAppender) return drive(this.#appendNow(chunk));
     return after(drive(this.#whenIdle()), (file) => {
       const position = this.#mode === 'append' ? 'end' : this.#position;
       this.#position += chunk.length;
-      const writing = drive(file.write(chunk, position, (length) => (this.#arrived += length)));
+      const writing = drive(file.write(chunk, position, this.#noteArrival));
       if (!isPromise(writing)) return;
       this.#writing = writing;
       writing.then(
@@ -115,6 +124,11 @@ export class FileSink extends OutputBody<Uint8Array> {
   /** @internal */
   override flush(): Awaitable<void> {
     return after(drive(this.#whenIdle()), (file) => (this.#isDurable ? drive(file.sync()) : undefined));
+  }
+
+  /** @internal As `flush`, but it never syncs. */
+  settle(): Awaitable<void> {
+    return after(drive(this.#whenIdle()), ignore);
   }
 
   /** @internal */
@@ -162,27 +176,28 @@ export class FileSink extends OutputBody<Uint8Array> {
   /** @internal A descriptor that stands past the start of its file also goes on from what is there. */
   override [hidden.existingStart](count: number): Uint8Array | undefined {
     const { descriptor } = this.#target;
+    const isUnopened = this.#file.opened === undefined;
     const offset = (): number => (descriptor && inspectDescriptor(descriptor)?.offset) ?? 0;
-    const continues = this.#mode === 'append' || (this.#file.opened === undefined && offset() > 0);
-    return continues ? this.#target.readStartNow(count) : undefined;
+    if (this.#mode !== 'append' && !(isUnopened && offset() > 0)) return undefined;
+    const start = this.#target.readStartNow(count);
+    this.#isFirstAppender = start?.length === 0 && isUnopened && !descriptor && this.#atomic === undefined;
+    return start;
   }
 
   /** @internal */
   override [hidden.checkSources](sources: readonly object[]): void {
-    const readers = sources.filter((source): source is ReadsFile => fileRead in source);
     // An atomic sink leaves the old file to those who have it open.
-    if (this.#atomic !== undefined || readers.length === 0) return;
-    const own = this.#file.opened?.stats ?? this.#target.statNow();
-    if (!own?.isFile()) return;
-    const size = Number(this.#target.statNow()?.size ?? Infinity);
+    if (this.#atomic !== undefined) return;
+    const { descriptor } = this.#target;
     const empties = this.#mode === 'replace' && this.#file.opened === undefined;
-    const firstChanged = this.#mode === 'append' ? size : empties ? 0 : this.#position;
-    for (const reader of readers) {
-      const { stats, end } = reader[fileRead]();
-      if (stats === undefined || !isSameFile(stats, own) || size === 0 || end <= firstChanged) continue;
-      const problem = `Cannot copy ${reader} to ${this}: they are the same file`;
-      throw (this.#refusal = new StreamError('IO', `${problem}. Give the sink atomic: true`, { position: 0 }));
-    }
+    const firstChanged = this.#mode === 'append' ? 'end' : empties ? 0 : this.#position;
+    const reader = findReaderOf(this.#target, firstChanged, sources);
+    if (reader === undefined) return;
+    this.#needsCopy = this.#mode === 'update' && !descriptor && !this.#isFileShared;
+    if (this.#needsCopy) return;
+    const problem = `Cannot copy ${reader} to ${this}: they are the same file`;
+    const remedy = 'Write to its path with a FileSink that has atomic: true';
+    throw (this.#refusal = new StreamError('IO', `${problem}. ${remedy}`, { position: 0 }));
   }
 
   /** @internal */
@@ -190,7 +205,10 @@ export class FileSink extends OutputBody<Uint8Array> {
     return this.#target.toString();
   }
 
-  *#open(system: System, permissions: number | undefined): Task<OpenFile> {
+  readonly #noteArrival = (length: number): void => void (this.#arrived += length);
+
+  *#open(system: System): Task<OpenFile> {
+    if (this.#atomic !== undefined) return yield* this.#atomic.open(this.#permissions);
     const target = this.#target;
     if (target.descriptor)
       return OpenFile.borrow(system, target.descriptor, this.#mode === 'append' ? 'start' : 'current');
@@ -198,16 +216,37 @@ export class FileSink extends OutputBody<Uint8Array> {
     const hasNoReaderYet = (error: unknown): boolean => codeOf(error) === 'ENXIO' && !!target.statNow()?.isFIFO();
     return yield* retry(
       system,
-      () => OpenFile.open(system, target.path, flags, permissions),
+      () => OpenFile.open(system, target.path, flags, this.#permissions),
       (error) => !this.#isAborted && hasNoReaderYet(error),
     );
   }
 
   *#whenIdle(): Task<OpenFile> {
     if (this.#refusal !== undefined) throw this.#refusal;
-    const file = yield* this.#file.get();
     yield* wait(this.#writing);
-    return file;
+    if (this.#needsCopy) yield* this.#becomeAtomic();
+    return yield* this.#file.get();
+  }
+
+  *#becomeAtomic(): Task<void> {
+    this.#needsCopy = false;
+    yield* this.#file.release(this);
+    if (this.#isAborted) throw new Error('it was aborted');
+    this.#atomic = new AtomicFile(this.#system, this.#target.path, MODES.update);
+    this.#file = new Lazy(() => this.#open(this.#system));
+  }
+
+  /** Blocks, so that the file is no longer empty when the next appender looks. */
+  *#appendNow(chunk: Uint8Array): Task<void> {
+    this.#isFirstAppender = false;
+    const file = yield* this.#open(systemFor(true));
+    try {
+      yield* file.write(chunk, 'end', this.#noteArrival);
+    } catch (error) {
+      yield* waitQuietly(() => file.close());
+      throw error;
+    }
+    yield* wait(file.close());
   }
 
   *#close(): Task<void> {

@@ -8,6 +8,7 @@ import { drive, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import { checkOptions } from '../../core/support/options.js';
 import { SeekableInput, type Seekable } from '../../ends/seekable.js';
+import { closeIt, forgetDropped, whenDropped } from './dropped.js';
 import { FollowedFile } from './followed-file.js';
 import { Lazy } from './lazy.js';
 import { findLastLines, splitAtLines } from './line-ranges.js';
@@ -36,6 +37,7 @@ export class FileSource extends InputBody<Uint8Array> {
   /** Only for a file that can seek. A seek drops it, and the next starts at `#position`. */
   #readAhead: ReadAhead | undefined = undefined;
   #position: number;
+  #hasMoved = false;
   /** Only for a file that cannot seek, which is read from its beginning; and how much that has delivered. */
   #stream: InputBody<Uint8Array> | undefined = undefined;
   #streamed = 0;
@@ -74,11 +76,6 @@ export class FileSource extends InputBody<Uint8Array> {
     return new SeekableInput(new FollowedFile(new Target(file), start));
   }
 
-  /** @internal A body that reads a file which another body uses too. */
-  static bodyFor(file: FileTarget, shared: Lazy<OpenFile>): FileSource {
-    return new FileSource(file, {}, shared);
-  }
-
   /**
    * At most `parts` ranges of about equal size that cover the file, each beginning at its start or after an LF; none
    * for an empty file. Gzip, UTF-16 and UTF-32 files are refused with FORMAT.
@@ -102,7 +99,7 @@ export class FileSource extends InputBody<Uint8Array> {
   /** See {@link InputBody.pull}. */
   pull(want: number): Awaitable<Uint8Array | null> {
     const file = this.#file.opened;
-    if (file === undefined) return after(drive(this.#file.get()), () => BYTES.empty);
+    if (file === undefined) return after(drive(this.#open()), () => BYTES.empty);
     const readAhead = this.#seekableReader();
     if (readAhead !== undefined) return readAhead.pull(want);
     if (this.#streamed >= this.#end) return null;
@@ -155,11 +152,13 @@ export class FileSource extends InputBody<Uint8Array> {
   /** @internal Allowed during a `pull`, if the file can seek. */
   moveTo(position: number): void {
     this.#position = this.#start + position;
+    this.#hasMoved = true;
     this.#readAhead = undefined;
   }
 
   /** @internal */
   override close(): Awaitable<void> {
+    forgetDropped(this);
     return drive(this.#file.release(this));
   }
 
@@ -168,15 +167,25 @@ export class FileSource extends InputBody<Uint8Array> {
     return this.#target.toString();
   }
 
+  *#open(): Task<OpenFile | InputBody<Uint8Array>> {
+    const file = yield* this.#file.get();
+    // The event loop holds on to a pipe's stream, so that is never garbage itself.
+    if (!(file instanceof OpenFile)) {
+      forgetDropped(this);
+      whenDropped(this, closeIt, file);
+    }
+    return file;
+  }
+
   /** Undefined unless the file is open, and can seek. */
   #seekableReader(): ReadAhead | undefined {
     const file = this.#file.opened;
     if (!(file instanceof OpenFile && file.canSeek)) return undefined;
-    return (this.#readAhead ??= new ReadAhead(file, this.#position, this.#end));
+    return (this.#readAhead ??= new ReadAhead(file, this.#position, this.#end, this.#hasMoved));
   }
 
   *#size(): Task<number> {
-    const file = yield* this.#file.get();
+    const file = yield* this.#open();
     if (!(file instanceof OpenFile)) throw new Error('it is not a regular file');
     return Math.max(0, Math.min(yield* file.size(), this.#end) - this.#start);
   }

@@ -12,6 +12,7 @@ import { copyBytes } from '../../core/support/bytes.js';
 import { drive, wait, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import { Changes } from './changes.js';
+import { closeIt, whenDropped } from './dropped.js';
 import { OpenFile } from './open-file.js';
 import { fileRead, type ReadsFile } from './reads-file.js';
 import { BIGINT, codeOf, fs, isSameFile, systemFor } from './system.js';
@@ -45,7 +46,8 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     this.#target = target;
     this.#from = start === undefined ? 'current' : 'start';
     this.#changes = new Changes(target.path);
-    this.#offset = this.#base = checkInteger('start', start ?? 0);
+    this.#offset = this.#base = start === undefined ? 0 : checkInteger('start', start);
+    whenDropped(this, closeIt, this.#changes);
   }
 
   /** Waits for one change at most, and then says "ask again". So once a read is cancelled, nothing goes on. */
@@ -106,7 +108,7 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     const count = yield* file.read(scratch, scratch.length, this.#offset - before.length);
     const isTruncated =
       before.length > 0
-        ? count < before.length || !scratch.subarray(0, before.length).equals(before)
+        ? count < before.length || !isStillThere(before, scratch.subarray(0, before.length))
         : count === 0 && file.stats.isFile() && (yield* file.size()) < this.#offset;
     if (isTruncated) {
       // A borrowed descriptor has to know where it stood, before it can go back.
@@ -160,6 +162,11 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     if (this.#files.some(({ stats }) => isSameFile(stats, file.stats))) yield* wait(file.close());
     else this.#files.push(file);
   }
+}
+
+/** A writer that does not append goes on at its old offset in a file that was emptied, and leaves zeros before it. */
+function isStillThere(delivered: Uint8Array, found: Buffer): boolean {
+  return found.equals(delivered) || found.every((byte) => byte === 0);
 }
 
 function* hasData(file: OpenFile): Task<boolean> {

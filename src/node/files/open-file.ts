@@ -5,6 +5,7 @@ import type { BigIntStats } from 'node:fs';
 import { CHUNK_SIZE } from '../../core/body.js';
 import { after, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
+import { forgetDropped, whenDropped } from './dropped.js';
 import { BIGINT, codeOf, fs, paths, retry, type System } from './system.js';
 import { inspectDescriptor, type Descriptor } from './target.js';
 
@@ -13,8 +14,10 @@ const { O_APPEND, O_CREAT, O_NOCTTY, O_NONBLOCK, O_RDONLY, O_RDWR, O_SYNC, O_WRO
 /** The most that Linux takes in one call. Node refuses 2 GiB. */
 const LONGEST_WRITE = 0x7ffff000;
 
-/** Closes the descriptor of a file that was dropped unclosed. A `FileHandle` would crash newer versions of Node instead. */
-const dropped = new FinalizationRegistry<number>((fd) => fs.close(fd, ignore));
+/** For a file that was dropped unclosed. A `FileHandle` would crash newer versions of Node instead. */
+function closeDescriptor(fd: number): void {
+  fs.close(fd, ignore);
+}
 
 /** Node's permission model forbids `fsync`. */
 function canSync(): boolean {
@@ -41,6 +44,8 @@ export class OpenFile {
   /** As they were at the opening. */
   readonly stats: BigIntStats;
   readonly canSeek: boolean;
+  /** For a file that is also written: waits for the writes that a read has to see. */
+  beforeRead: (() => Task<void>) | undefined = undefined;
   readonly #descriptor: Descriptor;
   readonly #flags: number;
   #isBorrowed = false;
@@ -75,7 +80,7 @@ export class OpenFile {
     const fd = yield* wait(system.call('open', path, allFlags, permissions));
     try {
       const file = new OpenFile(system, { fd }, flags);
-      dropped.register(file, fd, file);
+      whenDropped(file, closeDescriptor, fd);
       if (flags & O_CREAT) file.#unsyncedName = path;
       return file;
     } catch (error) {
@@ -94,6 +99,11 @@ export class OpenFile {
     return file;
   }
 
+  /** The position of the end as it was then. A file that the system makes up may have more or less. */
+  get sizeAtOpening(): number {
+    return this.stats.isFile() ? Number(this.stats.size) - (this.#origin ?? Infinity) : 0;
+  }
+
   get fd(): number {
     const { fd } = this.#descriptor;
     if (fd < 0) throw Object.assign(new Error('its FileHandle has been closed'), { code: 'EBADF' });
@@ -102,6 +112,7 @@ export class OpenFile {
 
   /** Reads into `buffer`, at `position` if the file can seek. Returns the count, which is 0 at the end. */
   *read(buffer: Uint8Array, length: number, position: number): Task<number> {
+    if (this.beforeRead !== undefined) yield* this.beforeRead();
     try {
       return yield* this.#transfer('read', buffer, length, position);
     } catch (error) {
@@ -126,13 +137,13 @@ export class OpenFile {
   /** The position of the end. */
   *size(): Task<number> {
     if (!this.canSeek) throw new Error('it is not a regular file');
-    return yield* this.#run(() => drive(this.#measure()));
+    return this.sizeNow() ?? (yield* this.#run(() => drive(this.#measure())));
   }
 
   /** As `size`, on this thread. Undefined if that takes more than asking the system. */
   sizeNow(): number | undefined {
     if (!this.stats.isFile() || this.#origin === undefined || this.#isClosed) return undefined;
-    return fs.fstatSync(this.fd).size - this.#origin;
+    return Math.max(0, fs.fstatSync(this.fd).size - this.#origin);
   }
 
   /** Takes the contents to the disk. */
@@ -160,7 +171,7 @@ export class OpenFile {
     this.#isClosed = true;
     // A borrowed pipe may keep a call waiting for ever.
     if (this.#isBorrowed) return this.canSeek ? this.#running : undefined;
-    dropped.unregister(this);
+    forgetDropped(this);
     // There is nothing to write back after reading, so closing is quicker than a trip to the thread pool.
     const isQuick = this.stats.isFile() && !(this.#flags & (O_WRONLY | O_RDWR));
     // The number of a closed descriptor may be reused at once, so the call that is under way has to end first.
@@ -169,10 +180,13 @@ export class OpenFile {
 
   #transfer(name: 'read' | 'write', bytes: Uint8Array, length: number, position: number): Task<number> {
     const isPositionIgnored = !this.canSeek || (name === 'write' && (this.#flags & O_APPEND) !== 0);
-    const call = (): Awaitable<number> =>
-      isPositionIgnored || position === this.#standing
-        ? this.#advance(name, bytes, length)
-        : this.system.call(name, this.fd, bytes, 0, length, (this.#origin ?? 0) + position);
+    const call = (): Awaitable<number> => {
+      const behind = this.#standing - position;
+      if (isPositionIgnored || behind === 0) return this.#advance(name, bytes, length);
+      // Stops where a borrowed descriptor stands, so that the next call moves it on.
+      const most = this.#isBorrowed && behind > 0 ? Math.min(length, behind) : length;
+      return this.system.call(name, this.fd, bytes, 0, most, (this.#origin ?? 0) + position);
+    };
     return retry(
       this.system,
       () => this.#run(call),
@@ -189,7 +203,7 @@ export class OpenFile {
   }
 
   *#measure(): Task<number> {
-    const size = Number((yield* wait(this.system.call('fstat', this.fd, BIGINT))).size);
+    const size = fs.fstatSync(this.fd).size;
     // Where the system does not tell where a descriptor stands, reading on to the end shows it.
     if (this.#origin === undefined && this.#standing < size) {
       const scratch = Buffer.allocUnsafeSlow(CHUNK_SIZE);

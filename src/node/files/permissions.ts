@@ -7,6 +7,9 @@ const SET_USER = 0o4000;
 const SET_GROUP = 0o2000;
 const GROUP_AND_OTHERS = 0o077;
 
+/** A program cannot be started just now. */
+const SHORTAGES = ['EAGAIN', 'ENOMEM', 'EMFILE', 'ENFILE'];
+
 /**
  * Gives `to` the access control list of `from`, or none if that has none. Returns false if the list may be lost.
  *
@@ -20,9 +23,11 @@ function* copyAccessList(system: System, from: string, to: string): Task<boolean
     yield* wait(system.run('/bin/cp', ['--attributes-only', '--preserve=mode', '--', from, to]));
     return true;
   } catch (error) {
-    const isUnavailable = codeOf(error) === 'ENOENT' || codeOf(error) === 'ERR_ACCESS_DENIED';
+    if (SHORTAGES.includes(codeOf(error))) throw error;
+    // Only the error of a program that ran has a `signal`, if only a null one.
+    const hasRun = 'signal' in (error as object) && codeOf(error) === '';
     // The first line repeats the command. A `cp` that lacks the option names it again.
-    return isUnavailable || /\n.*attributes-only/.test(messageOf(error));
+    return !hasRun || /\n.*attributes-only/.test(messageOf(error));
   }
 }
 

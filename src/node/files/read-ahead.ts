@@ -7,8 +7,9 @@ import { drive, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import type { OpenFile } from './open-file.js';
 
-/** Blocks start at this size and double, so that small files and scattered seeks stay cheap. */
-const FIRST_BLOCK = CHUNK_SIZE / 2;
+/** Blocks start small and double, so that the first data comes soon, and scattered seeks stay cheap. */
+const FIRST_BLOCK = CHUNK_SIZE;
+const FIRST_BLOCK_AFTER_SEEK = CHUNK_SIZE / 8;
 
 /**
  * Reads a range of a file one block ahead of its consumer, into two buffers that take turns. Fresh memory for each
@@ -22,7 +23,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
   readonly #end: number;
   /** Where the next read starts. */
   #position: number;
-  #blockSize = FIRST_BLOCK;
+  #blockSize: number;
   #largestBlock: number;
   #block: Buffer | undefined = undefined;
   #used = 0;
@@ -31,9 +32,12 @@ export class ReadAhead extends InputBody<Uint8Array> {
   /** The read into the spare buffer, and its outcome. */
   #reading: Awaitable<Uint8Array> | undefined = undefined;
   #outcome: number | { error: unknown } | undefined = undefined;
+  /** The file ended with the last block, so no read has to find that out. */
+  #hasEnded = false;
 
-  constructor(file: OpenFile, start: number, end: number) {
+  constructor(file: OpenFile, start: number, end: number, isAfterSeek = false) {
     super();
+    this.#blockSize = isAfterSeek ? FIRST_BLOCK_AFTER_SEEK : FIRST_BLOCK;
     this.#file = file;
     this.#position = start;
     this.#end = end;
@@ -80,7 +84,8 @@ export class ReadAhead extends InputBody<Uint8Array> {
     this.#used = 0;
     this.#length = this.#outcome;
     this.#outcome = this.#reading = undefined;
-    if (canSeek && !system.isBlocking) void this.#startReading();
+    // After a seek, the next call may well be another.
+    if (canSeek && !system.isBlocking && this.#blockSize >= FIRST_BLOCK / 2) void this.#startReading();
     return true;
   }
 
@@ -90,12 +95,19 @@ export class ReadAhead extends InputBody<Uint8Array> {
 
   /** Never fails. Gives an empty chunk, which makes the read buffer pull again. */
   *#read(): Task<Uint8Array> {
-    const size = Math.min(this.#blockSize, Math.max(0, this.#end - this.#position));
+    const left = this.#file.sizeAtOpening - this.#position;
+    // One byte more than the file has left shows whether it still ends there.
+    const size = Math.min(this.#blockSize, this.#end - this.#position, left > 0 ? left + 1 : Infinity);
+    if (size <= 0 || this.#hasEnded) {
+      this.#outcome = 0;
+      return BYTES.empty;
+    }
     if (this.#used === this.#length && this.#block !== undefined) [this.#block, this.#spare] = [undefined, this.#block];
     if (this.#spare === undefined || this.#spare.length < size) this.#spare = Buffer.allocUnsafeSlow(size);
     try {
-      const count = size === 0 ? 0 : yield* this.#file.read(this.#spare, size, this.#position);
+      const count = yield* this.#file.read(this.#spare, size, this.#position);
       if (count === this.#blockSize) this.#blockSize = Math.min(count * 2, this.#largestBlock);
+      this.#hasEnded = count === left && count < size && !this.#file.system.isBlocking;
       this.#position += count;
       this.#outcome = count;
     } catch (error) {

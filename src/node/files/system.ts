@@ -16,7 +16,6 @@ interface Calls {
   close(fd: number): void;
   read(fd: number, into: Uint8Array, offset: number, length: number, position: number | null): number;
   write(fd: number, from: Uint8Array, offset: number, length: number, position: number | null): number;
-  fstat(fd: number, options: typeof BIGINT): BigIntStats;
   fsync(fd: number): void;
   stat(path: string, options: typeof BIGINT): BigIntStats;
   lstat(path: string, options: typeof BIGINT): BigIntStats;
@@ -68,9 +67,10 @@ export function systemFor(isBlocking: boolean | undefined): System {
   return isBlocking ? blocking : pooled;
 }
 
-/** The `code` of a system error. */
+/** The `code` of a system error; empty for any other. */
 export function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException | undefined)?.code ?? '';
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : '';
 }
 
 /** Undefined if `look` fails because something is missing. */

@@ -1,12 +1,13 @@
 import { expect } from 'chai';
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as m from 'millrace';
 import { failsWith, fileWith, needProgram, rejection, ROOT, run, runModule, tempPath } from '../../support/helpers.js';
 import { scriptedBytes, seeded } from '../../support/streams.js';
+import { modeOf, systemError, textOf, withFs, write } from './support.js';
 
 const atomic = (path, options = {}) => m.FileSink.make(path, { atomic: true, ...options });
 const replace = (path, text) => m.StringSource.make(text).pipeTo(atomic(path));
@@ -34,6 +35,98 @@ describe('an atomic file', () => {
       await replace(link, 'new');
       expect([fs.readlinkSync(link), fs.readFileSync(target, 'utf8')]).to.deep.equal([target, 'new']);
     }
+  });
+
+  it('treats links in each mode as a plain sink does', async () => {
+    const links = {
+      toFile: 'releases/v1/old',
+      dangling: 'releases/v1/new',
+      throughLinkedFolder: 'current/../state',
+      toLink: 'throughLinkedFolder',
+      toFolder: 'releases',
+      intoNothing: 'missing/../state',
+      withSlash: 'new/',
+      loop: 'loop',
+    };
+    async function outcome(name, options) {
+      const folder = dirname(fileWith('unrelated', 'state'));
+      fs.mkdirSync(join(folder, 'releases/v1'), { recursive: true });
+      fs.writeFileSync(join(folder, 'releases/v1/old'), 'old');
+      for (const [link, to] of Object.entries({ ...links, current: 'releases/v1' }))
+        fs.symlinkSync(to, join(folder, link));
+      const code = await write(`${folder}/${name}`, 'N', options).catch((error) => error.cause.code);
+      const files = ['.', 'releases', 'releases/v1'].flatMap((inner) =>
+        fs
+          .readdirSync(join(folder, inner), { withFileTypes: true })
+          .filter((entry) => entry.isFile())
+          .map(({ name }) => join(inner, name)),
+      );
+      return { code, files: files.map((file) => [file, textOf(join(folder, file))]) };
+    }
+    const skipSync = (_, fd, done) => done(null);
+    for (const name of [...Object.keys(links), 'current/../state', 'current/old']) {
+      for (const mode of ['replace', 'append', 'create', 'update']) {
+        const atomically = await withFs({ fsync: skipSync }, () => outcome(name, { mode, atomic: true }));
+        expect(atomically, `${name} in mode ${mode}`).to.deep.equal(await outcome(name, { mode }));
+      }
+    }
+  });
+
+  it('keeps an access control list, and takes none from its folder', async function () {
+    needProgram(this, 'setfacl');
+    const listOf = (path) => execFileSync('getfacl', ['-cp', path], { encoding: 'utf8' });
+    const [listed, plain] = [fileWith('old'), fileWith('old')];
+    fs.chmodSync(plain, 0o640);
+    execFileSync('setfacl', ['-m', 'u:12345:rw,g::-,o::-', listed]);
+    execFileSync('setfacl', ['-dm', 'u:12345:rw', dirname(plain)]);
+    for (const path of [listed, plain]) {
+      const before = listOf(path);
+      for (const options of [{}, { mode: 'append' }, { blocking: true }]) {
+        await write(path, 'new', { atomic: true, ...options });
+        expect(listOf(path)).to.equal(before);
+      }
+    }
+  });
+
+  it('gives no group the rights of one that it cannot keep', async function () {
+    if (process.getuid?.() !== 0) this.skip();
+    const path = fileWith('old');
+    fs.chownSync(path, 12345, 12345);
+    fs.chmodSync(path, 0o6764);
+    await replace(path, 'new');
+    expect([fs.statSync(path).uid, fs.statSync(path).gid, modeOf(path)]).to.deep.equal([12345, 12345, 0o6764]);
+    await withFs({ chown: (...args) => args.at(-1)(systemError('EPERM')) }, () => replace(path, 'newer'));
+    expect([fs.statSync(path).gid, modeOf(path)]).to.deep.equal([0, 0o744]);
+  });
+
+  it("works under Node's permission model", async () => {
+    const path = fileWith('old');
+    fs.chmodSync(path, 0o640);
+    const script = `
+      import { FileSink } from 'millrace';
+      const path = ${JSON.stringify(path)};
+      const sinks = [{}, { mode: 'append' }, { mode: 'update', blocking: true }, { mode: 'append', atomic: false, durable: true }];
+      for (const output of [...sinks.map((options) => FileSink.make(path, { atomic: true, ...options })), FileSink.make(path + '2', { atomic: true, mode: 'create' })]) {
+        await output.write('new');
+        await output.close();
+      }`;
+    const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
+    const folder = `${dirname(path)}/*`;
+    const flags = [flag, `--allow-fs-read=${ROOT}*`, `--allow-fs-read=${folder}`, `--allow-fs-write=${folder}`];
+    const { status, stderr } = await runModule(script, { flags });
+    expect(status, stderr).to.equal(0);
+    expect([textOf(path), modeOf(path), textOf(`${path}2`)]).to.deep.equal(['newnewnew', 0o640, 'new']);
+  });
+
+  it('retries a rename that is refused for a moment, and gives up on one that stays so', async () => {
+    const path = fileWith('old');
+    const refuse = (...args) => args.at(-1)(systemError('EPERM'));
+    await withFs({ rename: refuse }, () => failsWith('IO', replace(path, 'new'), /EPERM/));
+    expectUntouched(path);
+    const codes = ['EPERM', 'EBUSY', 'EACCES'];
+    const rename = (real, from, to, done) => (codes.length > 0 ? done(systemError(codes.pop())) : real(from, to, done));
+    await withFs({ rename }, () => replace(path, 'new'));
+    expect([textOf(path), codes]).to.deep.equal(['new', []]);
   });
 
   it('leaves the old file and nothing else after an abort or a failed copy', async () => {

@@ -1,28 +1,13 @@
 import { expect } from 'chai';
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import * as m from 'millrace';
-import { failsWith, fileWith, needFile, needProgram, rejection, tempPath } from '../../support/helpers.js';
+import { failsWith, fileWith, needFile, needProgram, rejection, runModule, tempPath } from '../../support/helpers.js';
 import { seeded } from '../../support/streams.js';
-
-const textOf = (path) => fs.readFileSync(path, 'utf8');
-
-async function write(path, text, options = undefined) {
-  const output = m.FileSink.make(path, options);
-  await output.write(text);
-  await output.close();
-}
-
-function makeFifo(test) {
-  needProgram(test, 'mkfifo');
-  const path = tempPath();
-  execFileSync('mkfifo', [path]);
-  return path;
-}
+import { startWorker } from '../../support/workers.js';
+import { makeFifo, modeOf, runInShell, systemError, textOf, withFs, write } from './support.js';
 
 describe('files', () => {
   it('copy exactly, past every block size, and keep what was read intact', async () => {
@@ -136,35 +121,199 @@ describe('files', () => {
     }
     expect(open()).to.be.at.most(before);
   });
-});
 
-describe('FileSource.split', () => {
-  it('covers a file with ranges that begin at lines', async () => {
-    const random = seeded(5);
-    const lines = Array.from({ length: 200 }, () => 'é'.repeat(random() ** 8 * 900));
-    for (const text of [lines.join('\n'), `${lines.join('\r\n')}\r\n`, '\n\n\n', 'x'.repeat(200_000)]) {
-      const path = fileWith(text);
-      for (const parts of [1, 2, 7, 1e9]) {
-        const ranges = await m.FileSource.split(path, parts);
-        const texts = await Promise.all(ranges.map((range) => m.FileSource.make(path, range).readAll().then(String)));
-        expect(ranges.length).to.be.within(1, parts);
-        expect(texts.join('')).to.equal(text);
-        expect(texts.filter((part) => part === '')).to.deep.equal([]);
-        expect(texts.slice(0, -1).filter((part) => !part.endsWith('\n'))).to.deep.equal([]);
+  it('free their descriptors and temporary files when they are dropped', async function () {
+    needFile(this, '/proc/self/fd');
+    const [path, fifo] = [fileWith('x'.repeat(300_000)), makeFifo(this)];
+    const script = `
+      import fs from 'node:fs';
+      import { setTimeout as sleep } from 'node:timers/promises';
+      import { FileSink, FileSource, RandomAccessFile } from 'millrace';
+      const [path, fifo, folder] = ${JSON.stringify([path, fifo, dirname(path)])};
+      const link = (fd) => fs.readlinkSync('/proc/self/fd/' + fd);
+      const isOurs = (fd) => fs.existsSync('/proc/self/fd/' + fd) && [folder, fifo].some((it) => link(fd).startsWith(it));
+      const left = () => fs.readdirSync('/proc/self/fd').filter(isOurs).length + fs.readdirSync(folder).length;
+      fs.writeSync(fs.openSync(fifo, 'r+'), 'x');
+      const before = left();
+      async function use() {
+        const inputs = [FileSource.make(path), FileSource.make(path, { follow: true }), FileSource.make(fifo), RandomAccessFile.make(path).input];
+        const outputs = [FileSink.make(path, { mode: 'append' }), FileSink.make(path, { atomic: true })];
+        for (const input of inputs) await input.readByte();
+        for (const output of outputs) await output.flush();
+        console.log(left() - before, inputs.length + outputs.length);
+      }
+      await use();
+      for (let tries = 0; left() > before && tries < 200; tries++) await sleep(5).then(() => gc());
+      console.log(left() - before);
+      process.exit();`;
+    const { stdout, stderr } = await runModule(script, { flags: ['--expose-gc'] });
+    expect(stdout, stderr).to.equal('7 6\n0\n');
+  });
+
+  it('mean the working directory of make()', async () => {
+    const [first, second, home] = [fileWith('first'), fileWith('second'), process.cwd()];
+    try {
+      process.chdir(dirname(first));
+      const inputs = [m.FileSource.make('file'), m.FileSource.make('file', { follow: true })];
+      const both = m.RandomAccessFile.make('file');
+      const outputs = [m.FileSink.make('plain'), m.FileSink.make('atomic', { atomic: true })];
+      process.chdir(dirname(second));
+      for (const input of [...inputs, both.input]) expect(String(await input.readExactly(5))).to.equal('first');
+      await Promise.all([...inputs, ...outputs, both].map((handle) => handle.close()));
+    } finally {
+      process.chdir(home);
+    }
+    expect(fs.readdirSync(dirname(first))).to.deep.equal(['atomic', 'file', 'plain']);
+  });
+
+  it('check their arguments, and take a bigint as an offset', async () => {
+    for (const make of [m.FileSource.make, m.FileSink.make, m.RandomAccessFile.make]) {
+      expect(() => make('file', 'utf8')).to.throw(TypeError, /options must be an object/);
+      expect(() => make({})).to.throw(TypeError, /path must be/);
+      expect(() => make(-1)).to.throw(RangeError, /descriptor/);
+    }
+    expect(() => m.FileSink.make('file', { permissions: '600' })).to.throw(TypeError, /permissions/);
+    expect(() => m.RandomAccessFile.make('file', { mode: 'append' })).to.throw(RangeError, /mode/);
+    const input = m.FileSource.make(fileWith('0123456789'), { start: 2n, end: 8n });
+    expect([await input.seek(1n), await input.skip(1n), String(await input.readAll())]).to.deep.equal([1, 1, '4567']);
+  });
+
+  it('skip by seeking, as far as the file or the range goes', async () => {
+    const path = fileWith('start');
+    const size = 3 * 2 ** 30;
+    fs.truncateSync(path, size);
+    fs.appendFileSync(path, 'end');
+    let reads = 0;
+    const count = (read, ...args) => (++reads < 50 ? read(...args) : expect.fail('It reads what it skips'));
+    await withFs({ read: count, readSync: count }, async () => {
+      for (const blocking of [false, true]) {
+        const input = m.FileSource.make(path, { blocking });
+        expect([await input.skip(size), String(await input.readExactly(3))]).to.deep.equal([size, 'end']);
+        await input.seek(1);
+        expect([await input.skip(2 * size), input.position, await input.read()]).to.deep.equal([
+          size + 2,
+          size + 3,
+          null,
+        ]);
+        await using range = m.FileSource.make(path, { start: 5, end: size, blocking });
+        expect(await range.skip(size)).to.equal(size - 5);
+        await input.close();
+      }
+    });
+  });
+
+  it('write to a regular file that refuses positioned calls', async function () {
+    const path = needFile(this, '/proc/self/comm');
+    const name = textOf(path);
+    await write(path, 'renamed');
+    expect(String(await m.FileSource.make(path).readAll())).to.equal('renamed\n');
+    await write(path, name.trim());
+  });
+
+  it('write a chunk of more than 2 GiB in pieces', async function () {
+    // Memory that is never touched costs nothing, and the null device touches none.
+    const chunk = new Uint8Array(2 ** 31 + 5);
+    let written = 0;
+    class Huge extends m.OutputFilter {
+      push() {
+        return this.give(chunk);
       }
     }
+    const count = (write, fd, ...args) => ((written += args[2]), write(fd, ...args));
+    await withFs({ write: count }, async () => {
+      const output = new m.ByteOutput(new Huge(m.FileSink.make(needFile(this, '/dev/null'))));
+      await output.write('x');
+      await output.close();
+    });
+    expect(written).to.equal(chunk.length);
   });
 
-  it('makes even parts, and none of an empty file', async () => {
-    expect((await m.FileSource.split(fileWith('abc\n'.repeat(9)), 3)).map(({ end }) => end)).to.deep.equal([
-      12, 24, 36,
-    ]);
-    expect(await m.FileSource.split(fileWith(''), 3)).to.deep.equal([]);
+  it('give the position up to which a failed output has arrived', async function () {
+    needProgram(this, 'sh');
+    const paths = [tempPath(), tempPath(), fileWith('x'.repeat(100)), tempPath()];
+    const script = `
+      import { FileSink } from 'millrace';
+      const options = [{}, { blocking: true }, { mode: 'append' }, { atomic: true }];
+      for (const path of ${JSON.stringify(paths)}) {
+        const output = FileSink.make(path, options.shift());
+        for (let count = 0; count < 300; count++) output.write('x'.repeat(999));
+        await output.close().catch((error) => console.log(error.cause.code, error.position));
+      }`;
+    const { stdout } = await runInShell('ulimit -f 200; script', script);
+    const { size } = fs.statSync(paths[0]);
+    expect(stdout).to.equal(`EFBIG ${size}\nEFBIG ${size}\nEFBIG ${size - 100}\nEFBIG 0\n`);
   });
 
-  it('says why it refuses gzip, UTF-16 and UTF-32', async () => {
-    await failsWith('FORMAT', m.FileSource.split(fileWith(gzipSync('a\n')), 2), /gzip.*from its start/);
-    await failsWith('FORMAT', m.FileSource.split(fileWith(Buffer.from('ab\n', 'utf16le')), 2), /UTF-16LE/);
-    await failsWith('FORMAT', m.FileSource.split(fileWith(Buffer.from('0000feff', 'hex')), 2), /UTF-32BE/);
+  it('are created with their permissions, and keep those that they have', async () => {
+    const created = [];
+    const note = (open, path, flags, mode, done) => (
+      flags & fs.constants.O_CREAT && created.push(mode),
+      open(path, flags, mode, done)
+    );
+    for (const atomic of [false, true]) {
+      const path = tempPath();
+      await withFs({ open: note }, () => write(path, 'x', { permissions: 0o600, atomic }));
+      await write(path, 'y', { permissions: 0o644, atomic });
+      expect(modeOf(path)).to.equal(0o600);
+    }
+    expect(created).to.deep.equal([0o600, 0o600]);
+  });
+
+  it('are synced by flush and close if they are durable, with the folder of a new one', async () => {
+    const synced = [];
+    const note = (fsync, fd, done) => {
+      const stats = fs.fstatSync(fd);
+      synced.push(stats.isDirectory() ? 'folder' : stats.size);
+      return fsync(fd, done);
+    };
+    const sinks = [
+      (durable) => m.FileSink.make(tempPath(), { durable }),
+      (durable) => m.FileSink.make(tempPath(), { durable, blocking: true }),
+      (durable) => m.RandomAccessFile.make(tempPath(), { durable, mode: 'create' }).output,
+    ];
+    await withFs({ fsync: note, fsyncSync: note }, async () => {
+      for (const make of sinks) {
+        for (const durable of [false, true]) {
+          const output = make(durable);
+          await output.write('a');
+          await output.seek(0, 'end');
+          await output.write('b');
+          await output.flush();
+          await output.write('c');
+          await output.close();
+          expect(synced.splice(0)).to.deep.equal(durable ? [2, 'folder', 3] : []);
+        }
+      }
+    });
+  });
+
+  it('report a sync that fails', async () => {
+    const fsync = (_, fd, done) => done(systemError('EIO'));
+    const old = fileWith('old');
+    await withFs({ fsync }, async () => {
+      await failsWith('IO', write(tempPath(), 'x', { durable: true }), /EIO/);
+      await failsWith('IO', write(old, 'x', { atomic: true }), /EIO/);
+    });
+    expect(textOf(old)).to.equal('old');
+  });
+
+  it("read a FIFO in a worker, whose exit then closes no other thread's descriptor", async function () {
+    const fifo = makeFifo(this);
+    const worker = startWorker(
+      async ({ m, data, tell, hear }) => {
+        tell(String(await m.FileSource.make(data).readAll()));
+        await hear();
+      },
+      { data: fifo },
+    );
+    await write(fifo, 'hi');
+    expect(await worker.heard()).to.equal('hi');
+    const path = tempPath();
+    const fds = Array.from({ length: 16 }, () => fs.openSync(path, 'a'));
+    worker.postMessage('exit');
+    await worker.exited;
+    for (const fd of fds) fs.writeSync(fd, 'x');
+    fds.forEach((fd) => fs.closeSync(fd));
+    expect(textOf(path)).to.have.length(16);
   });
 });
