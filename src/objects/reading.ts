@@ -1,5 +1,10 @@
+// Reads the records of an object stream, and the instances in them. `docs/object-format.md` specifies both.
+//
+// Instances are numbered afresh in each record, so only the table of classes outlives a read. It changes when a read
+// has succeeded, and changes back if an attempt puts that record back.
+import type { ReadBuffer } from '../core/read/read-buffer.js';
 import { describeValue } from '../core/support/arguments.js';
-import type { Stream } from '../core/schedule/stream.js';
+import type { Chunk } from '../core/support/kind.js';
 import type { Codec, Format } from '../data/codec/codec.js';
 import type { ReadCursor } from '../data/codec/read-cursor.js';
 import type { Description } from '../data/types/description.js';
@@ -10,8 +15,8 @@ import * as wire from './wire.js';
 
 /** The classes that a stream has described. Those from the `kept`th on belong to a read that may yet fail. */
 interface Table {
-  entries: Entry[];
-  kept: number;
+  readonly entries: Entry[];
+  readonly kept: number;
 }
 
 /** What one read knows. */
@@ -25,7 +30,15 @@ interface Scope {
 }
 
 /** The table in force on each stream, whichever object input reads it. */
-const tables = new WeakMap<Stream, Table>();
+const tables = new WeakMap<ReadBuffer<Chunk>, Table | undefined>();
+
+/** Puts `entries` in force, once the record that needed them has been read. */
+function keepTable(stream: ReadBuffer<Chunk>, entries: Entry[]): void {
+  const before = tables.get(stream);
+  if (before?.entries === entries && before.kept === entries.length) return;
+  tables.set(stream, { entries, kept: entries.length });
+  stream.onRewind(() => tables.set(stream, before));
+}
 
 const NO_MARK = 'this is not the start of an object stream';
 const OTHER_TABLE =
@@ -38,29 +51,27 @@ function countFor({ entries, kept }: Table, check: unknown): number | undefined 
   return check === wire.CHECK.ofEmptyTable ? 0 : undefined;
 }
 
+function isSameClass(a: Entry, b: Omit<Entry, 'check' | 'plan'>): boolean {
+  return a.name === b.name && a.version === b.version && a.fingerprint === b.fingerprint && a.base === b.base;
+}
+
 /** Adds the next entry, unless it is there from an earlier reading. */
 function addEntry(scope: Scope, stored: wire.ClassEntry): void {
   const [name, version, fingerprint, base] = stored;
   const { entries } = scope;
   const number = scope.count++;
-  const check = wire.nextCheck(number === 0 ? wire.CHECK.ofEmptyTable : entries[number - 1].check, stored);
+  const entry = { name, version, fingerprint, base: base === 0 ? undefined : entries[base - 1] };
   if (number < entries.length) {
-    if (entries[number].check === check) return;
+    if (isSameClass(entries[number], entry)) return;
     // A copy, since the table must stay as it is if this read fails.
     scope.entries = entries.slice(0, number);
   }
-  scope.entries.push({
-    name,
-    version,
-    fingerprint,
-    base: base === 0 ? undefined : entries[base - 1],
-    check,
-    plan: undefined,
-  });
+  const check = wire.nextCheck(number === 0 ? wire.CHECK.ofEmptyTable : entries[number - 1].check, stored);
+  scope.entries.push({ ...entry, check, plan: undefined });
 }
 
 /** Reads a whole value from `stream`. */
-export function valueReader(stream: Stream, type: Description, { compile }: Format): Codec['read'] {
+export function valueReader(stream: ReadBuffer<Chunk>, type: Description, { compile }: Format): Codec['read'] {
   const { read } = compile(type);
   const [readLead, readMark, readVersion, readCheck] = [wire.LEAD, wire.MARK, wire.VERSION, wire.CHECK].map(
     (part) => compile(part.type).read,
@@ -70,16 +81,12 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
     const { entries } = table;
     if (entries.length > table.kept) entries.length = table.kept;
     cursor.scope = { entries, count, instances: [], soleTarget: undefined } satisfies Scope;
-    return cursor.after(read(cursor), keep, table);
+    return cursor.after(read(cursor), keep);
   }
   /** Last of all, since filling a tree can still fail. */
-  function keep(cursor: ReadCursor, value: unknown, table: Table): unknown {
+  function keep(cursor: ReadCursor, value: unknown): unknown {
     const { entries } = cursor.scope as Scope;
-    cursor.later(() => {
-      table.entries = entries;
-      table.kept = entries.length;
-      tables.set(stream, table);
-    });
+    cursor.later(() => keepTable(stream, entries));
     return value;
   }
   function afterCheck(cursor: ReadCursor, check: unknown, start: number): unknown {
@@ -98,7 +105,7 @@ export function valueReader(stream: Stream, type: Description, { compile }: Form
   }
   function afterLead(cursor: ReadCursor, lead: unknown, start: number): unknown {
     if (lead === wire.LEAD.starts) return cursor.after(readMark(cursor), afterMark, start);
-    if (!tables.has(stream)) return cursor.fail(NO_MARK, start);
+    if (tables.get(stream) === undefined) return cursor.fail(NO_MARK, start);
     return lead === wire.LEAD.goesOn
       ? cursor.after(readCheck(cursor), afterCheck, start)
       : cursor.fail('no value of the object stream starts here', start);
@@ -146,11 +153,13 @@ export function instanceReader(holding: Holding, format: Format): Codec['read'] 
   /** The plan for instances of `entry`, if this type may hold them. If not, why. */
   function plan(entry: Entry | undefined): Plan | string {
     if (entry === undefined) return 'its class has not been described';
+    const last = entry.plan?.format === format ? entry.plan : undefined;
+    if (last?.target === target) return last;
     const actual = target.byName.get(entry.name);
     if (actual === undefined || (actual !== target && !isReference)) {
       return `expected ${target}${isReference ? ' or a declared subclass' : ''}, but found class ${describeValue(entry.name)}`;
     }
-    if (entry.plan?.target === actual && entry.plan.format === format) return entry.plan;
+    if (last?.target === actual) return last;
     const made = planFor(entry, actual, format);
     return typeof made === 'string' ? made : (entry.plan = made);
   }

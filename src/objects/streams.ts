@@ -1,7 +1,7 @@
 import { checkInstance } from '../core/support/arguments.js';
+import { ignore } from '../core/support/awaitable.js';
 import * as hidden from '../core/hidden.js';
-import type { Stream } from '../core/schedule/stream.js';
-import { cached } from '../data/codec/codec.js';
+import { cached, type Codec, type Format } from '../data/codec/codec.js';
 import { DataInput } from '../data/data-input.js';
 import { DataOutput } from '../data/data-output.js';
 import type { Description } from '../data/types/description.js';
@@ -9,12 +9,8 @@ import { valueReader } from './reading.js';
 import { valueWriter } from './writing.js';
 
 /** Turns each type into that of a whole value in an object stream. The format beneath compiles it like any other. */
-function envelopes(stream: Stream): (type: Description) => Description {
-  const owner = {};
-  return cached((type) => ({
-    kind: 'extension',
-    codec: (format) => ({ read: valueReader(stream, type, format), write: valueWriter(stream, owner, type, format) }),
-  }));
+function envelopes(codecOf: (type: Description, format: Format) => Codec): (type: Description) => Description {
+  return cached((type) => ({ kind: 'extension', codec: (format) => codecOf(type, format) }));
 }
 
 /** Reads what an `ObjectOutput` wrote. */
@@ -25,7 +21,7 @@ export class ObjectInput {
   static make(source: DataInput): DataInput {
     checkInstance('source', source, DataInput);
     const { [hidden.ref]: ref, [hidden.cursor]: cursor, [hidden.compile]: compile } = source;
-    const envelopeOf = envelopes(ref.stream);
+    const envelopeOf = envelopes((type, format) => ({ read: valueReader(ref.stream, type, format), write: ignore }));
     return new DataInput(ref.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
   }
 }
@@ -38,7 +34,11 @@ export class ObjectOutput {
   static make(sink: DataOutput): DataOutput {
     checkInstance('sink', sink, DataOutput);
     const { [hidden.ref]: ref, [hidden.cursor]: cursor, [hidden.compile]: compile } = sink;
-    const envelopeOf = envelopes(ref.stream);
+    const owner = {};
+    const envelopeOf = envelopes((type, format) => ({
+      read: ignore,
+      write: valueWriter(ref.stream, owner, type, format),
+    }));
     return new DataOutput(ref.wrap('Object'), cursor, (type) => compile(envelopeOf(type)));
   }
 }
