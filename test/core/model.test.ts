@@ -17,8 +17,8 @@ const UNICODE = [...ASCII, ...ASCII, '😀', '\ud83d', '\ude00'];
 const textOf = (units, options) => fc.string({ unit: fc.constantFrom(...units), ...options });
 const named = (name, ...args) => fc.tuple(fc.constant(name), ...args);
 
-/** Any call on bytes or characters. `count` gives the sizes and limits. */
-function anyCall(isText, count) {
+/** Any single read of bytes or characters. `count` gives the sizes and limits. */
+function anyRead(isText, count) {
   const positive = count.map((number) => number + 1);
   const ownCalls = isText
     ? [named('readChar'), named('readWhile', fc.subarray([...new Set(UNICODE)]), fc.record({ limit: positive }))]
@@ -28,11 +28,19 @@ function anyCall(isText, count) {
     named('read', positive),
     named('peek', count),
     named('readExactly', count),
+    named('readThroughFilter', count),
     named('skip', count),
     named('accept', textOf(ASCII, { maxLength: 2 })),
     named('unread', textOf(isText ? UNICODE : ASCII, { maxLength: 4 })),
-    named('readLine', fc.constant(undefined)),
-    named('readLine', fc.record({ limit: count, newline: fc.constantFrom('any', 'lf') })),
+    named('readLine', fc.constantFrom(undefined, undefined, { ending: 'required' })),
+    named(
+      'readLine',
+      fc.record({
+        limit: count,
+        newline: fc.constantFrom('any', 'lf'),
+        ending: fc.constantFrom('optional', 'required'),
+      }),
+    ),
     named(
       'readUntil',
       textOf(ASCII, { minLength: 1, maxLength: 3 }),
@@ -42,6 +50,14 @@ function anyCall(isText, count) {
   );
 }
 
+/** A read, or an attempt of further calls, up to `depth` deep. */
+function anyCall(isText, count, depth = 3) {
+  if (depth === 0) return anyRead(isText, count);
+  const calls = fc.array(anyCall(isText, count, depth - 1), { maxLength: 5 });
+  const attempt = named('attempt', calls, fc.constantFrom('returns', 'returns', 'throws', 'is cancelled'));
+  return fc.oneof({ arbitrary: anyRead(isText, count), weight: 6 }, attempt);
+}
+
 const STRINGS = Array.from({ length: 13 }, (_, length) => t.string({ length }));
 
 /** The calls that are not simply the method of their name, with the same arguments. */
@@ -49,9 +65,26 @@ const CALLS = {
   unread: (input, text) => input.unread(input instanceof m.ByteInput ? Buffer.from(text) : text),
   readWhile: (input, allowed, options) => input.readWhile((char) => allowed.includes(char), options),
   readValue: (input, length) => EndianInput.make(input).read(STRINGS[length]),
+  readThroughFilter: (input, count) => input.attempt((turn) => m.BufferedInput.make(turn).readExactly(count)),
   async readInto(input, count) {
     const target = Buffer.alloc(count);
     return target.subarray(0, await input.readInto(target));
+  },
+  async attempt(input, calls, end) {
+    const [outcomes, controller] = [[], new AbortController()];
+    const stop = new Error('The attempt was given up');
+    async function read(turn) {
+      for (const call of calls) outcomes.push(await outcomeOf(turn, call));
+      if (end === 'returns') return end;
+      if (end === 'throws') throw stop;
+      // A read is then under way, and the parser goes on after the attempt is over.
+      const reading = turn.readExactly(2 ** 24).catch(() => {});
+      controller.abort(stop);
+      await reading;
+      await turn.skip(1);
+    }
+    const ended = await input.attempt(read, { signal: controller.signal }).catch((error) => error);
+    return { end: ended === stop && end !== 'returns' ? end : ended, outcomes };
   },
   /** It cannot succeed, so whether it runs or is cancelled first, it must consume nothing. */
   cancelled(input) {
@@ -62,15 +95,20 @@ const CALLS = {
   },
 };
 
+const perform = (input, [name, ...args]) => CALLS[name]?.(input, ...args) ?? input[name](...args);
+
 function outcomeOf(input, [name, ...args]) {
   const isPartial = (code) => code === 'INCOMPLETE' && (name === 'skip' || name === 'readInto');
-  return (CALLS[name]?.(input, ...args) ?? input[name](...args)).catch((error) => {
+  return perform(input, [name, ...args]).catch((error) => {
     const { code = error, elementsProcessed } = error;
     return isPartial(code) ? { code, consumed: elementsProcessed } : { code };
   });
 }
 
-const asText = (outcome) => (outcome instanceof Uint8Array ? String(outcome) : outcome);
+function asText(outcome) {
+  if (outcome?.outcomes) return { ...outcome, outcomes: outcome.outcomes.map(asText) };
+  return outcome instanceof Uint8Array ? String(outcome) : outcome;
+}
 
 /** Makes the calls on `inputs`, which take turns, or all at once on the first if they are to overlap. */
 async function compare(inputs, model, { calls, overlaps }) {
@@ -127,6 +165,31 @@ describe('the model', () => {
       await fc.assert(fc.asyncProperty(anyCase, agrees), fuzzRuns(500));
     });
   }
+
+  it("fuzz: an attempt's limit bounds what it consumes, however the input is cut", async () => {
+    async function attemptOn(given, limit) {
+      const input = sourceOf(given);
+      async function read(turn) {
+        const results = [];
+        for (const call of given.calls) results.push(asText(await perform(turn, call)));
+        return results;
+      }
+      const outcome = await input.attempt(read, { limit }).catch(({ code }) => code);
+      return { outcome, position: input.position, rest: asText(await input.readAll()) };
+    }
+    async function holds(any, limit) {
+      // Only `read` may show the cuts.
+      const calls = any.calls
+        .filter(([name]) => !['read', 'unread', 'attempt', 'cancelled'].includes(name))
+        .slice(0, 4);
+      const given = { ...any, calls, fails: false };
+      const whole = await attemptOn({ ...given, sizes: [1000] }, limit);
+      expect(await attemptOn(given, limit)).to.deep.equal(whole);
+      expect(whole.position).to.be.at.most(limit);
+      if (!Array.isArray(whole.outcome)) expect(whole).to.include({ position: 0, rest: given.data });
+    }
+    await fc.assert(fc.asyncProperty(anyCase, fc.nat(20), holds), fuzzRuns(300));
+  });
 
   // A file is read into a few blocks that are used again and again, once they have grown to 1 MiB.
   it('fuzz: agrees with a file, which lends its memory', async () => {

@@ -33,6 +33,14 @@ export class Model {
     return taken;
   }
 
+  /** The outcomes of `calls`. Unless it then `returns`, it consumes nothing. */
+  attempt(calls, end, actual) {
+    const { rest, position } = this;
+    const outcomes = calls.map((call, index) => this.outcomeOf(call, actual?.outcomes?.[index]));
+    if (end !== 'returns') Object.assign(this, { rest, position });
+    return { end, outcomes };
+  }
+
   cancelled() {
     return 'cancelled';
   }
@@ -55,6 +63,11 @@ export class Model {
   /** A string of fixed length, through a data handle. */
   readValue(length) {
     return this.readExactly(length);
+  }
+
+  /** In an attempt, through a filter that reads ahead. What that has left over must come back. */
+  readThroughFilter(count) {
+    return this.readExactly(count);
   }
 
   readByte() {
@@ -101,10 +114,20 @@ export class Model {
     this.position -= chunk.length;
   }
 
+  /** A part never ends inside a delimiter: it ends before that, or is the delimiter alone. */
+  readPart(delimiter, limit) {
+    for (let at = 0; at < limit; at++) {
+      const next = this.rest.slice(at, at + delimiter.length);
+      if (next === delimiter) return this.take(at === 0 || at + next.length <= limit ? at + next.length : at);
+      if (delimiter.startsWith(next)) this.reachEnd();
+    }
+    return this.take(limit) || null;
+  }
+
   readUntil(delimiter, { limit, overflow }) {
+    if (overflow === 'cut') return this.readPart(delimiter, limit);
     const at = this.rest.slice(0, limit).indexOf(delimiter);
     if (at >= 0) return this.take(at + delimiter.length);
-    if (overflow === 'cut' && this.rest.length >= limit) return this.take(limit);
     if (this.rest.length > limit) throw 'LIMIT';
     this.reachEnd();
     return this.take(limit) || null;
@@ -112,6 +135,7 @@ export class Model {
 
   readLine(options) {
     const { limit = Infinity, newline = this.isText ? 'any' : 'lf' } = options ?? {};
+    const needsEnding = options?.ending === 'required';
     const ending = (newline === 'any' ? /\r\n|\r|\n/ : /\r?\n/).exec(this.rest);
     if (ending === null) {
       if (this.rest.replace(/\r$/, '').length > limit) throw 'LIMIT';
@@ -119,6 +143,7 @@ export class Model {
     }
     const length = ending?.index ?? this.rest.length;
     if (length > limit) throw 'LIMIT';
+    if (needsEnding && ending === null && length > 0) throw 'INCOMPLETE';
     return this.rest === '' ? null : this.take(length + (ending?.[0].length ?? 0)).slice(0, length);
   }
 }
