@@ -17,6 +17,7 @@ const SAMPLES = 2_000_000;
 /** Fewer, since the peer takes over a microsecond for each field. */
 const SAMPLES_BY_FIELD = 1_000_000;
 const ORDERS = 300_000;
+const PACKETS = 200_000;
 const DOUBLES = 10_000_000;
 
 /** In big-endian order these 16 bytes are also XDR. */
@@ -124,6 +125,39 @@ const arraySide = (prepare) => async () => {
       copies.forEach(visit);
       return tally;
     };
+  };
+};
+
+const Packet = t.struct(
+  {
+    head: t.bits(t.uint8, { version: 4, priority: 3, isLast: 1 }),
+    channel: t.uint16,
+    sequence: t.uint32,
+    count: t.uint8,
+  },
+  (earlier) => ({ levels: t.array(t.int16, { length: earlier('count') }) }),
+);
+
+/** A side that decodes each packet from a buffer of its own. `headOf` finds the bit fields in what that gives. */
+const packetSide = (prepare) => async () => {
+  const random = seeded(1);
+  const packets = Array.from({ length: PACKETS }, () => {
+    const count = 1 + Math.floor(random() * 8);
+    const bytes = Buffer.from(Array.from({ length: 8 + count * 2 }, () => Math.floor(random() * 256)));
+    bytes[7] = count;
+    return bytes;
+  });
+  const { decode, headOf = (packet) => packet.head } = await prepare();
+  return () => {
+    let sum = 0;
+    for (let round = 0; round < 5; round++) {
+      for (const bytes of packets) {
+        const packet = decode(bytes);
+        const { version, priority, isLast } = headOf(packet);
+        sum += version + priority + isLast + packet.channel + packet.sequence + packet.levels[packet.count - 1];
+      }
+    }
+    return sum;
   };
 };
 
@@ -258,7 +292,7 @@ export default [
         return (orders, visit) => packr.unpackMultiple(Buffer.concat(orders.map((order) => packr.pack(order))), visit);
       }),
     },
-    atLeast: { avsc: 1, 'msgpackr with structures': 1 },
+    atLeast: { avsc: 1, 'avsc, into one buffer of known size': 1, 'msgpackr with structures': 1 },
   },
   {
     name: 'The same mixed structs as one array',
@@ -280,6 +314,38 @@ export default [
         return (orders) => packr.unpack(packr.pack(orders));
       }),
     },
+  },
+  {
+    name: '`decode` of 1,000,000 small packets with bit fields and a counted array',
+    sides: {
+      millrace: packetSide(() => ({ decode: (bytes) => EndianInput.decode(Packet, bytes) })),
+      'binary-parser': packetSide(async () => {
+        const { Parser } = await import('binary-parser');
+        const parser = new Parser()
+          .bit4('version')
+          .bit3('priority')
+          .bit1('isLast')
+          .uint16be('channel')
+          .uint32be('sequence')
+          .uint8('count')
+          .array('levels', { type: 'int16be', length: 'count' });
+        return { decode: (bytes) => parser.parse(bytes), headOf: (packet) => packet };
+      }),
+      restructure: packetSide(async () => {
+        const r = await import('restructure');
+        const type = new r.Struct({
+          head: r.uint8,
+          channel: r.uint16be,
+          sequence: r.uint32be,
+          count: r.uint8,
+          levels: new r.Array(r.int16be, 'count'),
+        });
+        // Its Bitfield has only single bits, and is slower than these shifts.
+        const headOf = ({ head }) => ({ version: head >> 4, priority: (head >> 1) & 7, isLast: head & 1 });
+        return { decode: (bytes) => type.fromBuffer(bytes), headOf };
+      }),
+    },
+    atLeast: { 'binary-parser': 1, restructure: 5 },
   },
   {
     name: '`typedArray` of 10,000,000 doubles in memory',

@@ -18,7 +18,9 @@ import type {
 import { describeEarlier } from '../types/earlier.js';
 import { SCALARS } from '../types/scalars.js';
 import { arrayCodec, bulkCodec } from './arrays.js';
-import { prefixOf, storedBool, storedEnum, type Layout } from './layout.js';
+import { ReadingProgram } from './inline/reading.js';
+import { WritingProgram } from './inline/writing.js';
+import { isWidened, prefixOf, storedBool, storedEnum, type Layout } from './layout.js';
 import { openArrayCodec } from './open-arrays.js';
 import * as regions from './regions.js';
 import { bytesCodec, countOf, restCodec, type Count } from './runs.js';
@@ -27,14 +29,15 @@ import { countedStringCodec, paddedStringCodec, terminatedStringCodec } from './
 
 /** The kinds that XDR has no place for. */
 const ENDIAN_ONLY = ['within', 'at', 'literal', 'padding', 'align', 'endian'];
+const CONTAINERS = ['struct', 'tuple', 'array', 'union'];
 
-function numberCodec(type: NumberDescription, { isLittle, unit, compile }: Layout): Codec {
+function numberCodec(type: NumberDescription, layout: Layout): Codec {
+  const { isLittle, compile } = layout;
   const isVarint = type.name === 'varint' || type.name === 'uvarint';
-  if (unit === 1) return isVarint ? scalars.varintCodec(type) : scalars.fixedCodec(type, isLittle);
-  if (type.kind !== 'integer' || type.name === 'int32' || type.name === 'uint32')
-    return scalars.fixedCodec(type, false);
-  if (isVarint) return scalars.widenedCodec(type, compile(type.min < 0 ? SCALARS.int64 : SCALARS.uint64), BigInt);
-  return scalars.widenedCodec(type, compile(type.min < 0 ? SCALARS.int32 : SCALARS.uint32), Number);
+  if (!isWidened(type, layout)) return isVarint ? scalars.varintCodec(type) : scalars.fixedCodec(type, isLittle);
+  const isSigned = !type.name.startsWith('u');
+  if (isVarint) return scalars.widenedCodec(type, compile(isSigned ? SCALARS.int64 : SCALARS.uint64), BigInt);
+  return scalars.widenedCodec(type, compile(isSigned ? SCALARS.int32 : SCALARS.uint32), Number);
 }
 
 function optionalCodec(flag: Codec, { read, write }: Codec): Codec {
@@ -142,8 +145,18 @@ function binaryCodec(type: OwnDescription, layout: Layout): Codec {
   }
 }
 
+/** `codec`, with one generated function in front of each half that can have one. */
+function withShortcuts(type: Description, codec: Codec, layout: Layout): Codec {
+  if (!CONTAINERS.includes(type.kind)) return codec;
+  return {
+    read: new ReadingProgram().build(type, layout, codec.read) ?? codec.read,
+    write: new WritingProgram().build(type, layout, codec.write) ?? codec.write,
+    flat: codec.flat,
+  };
+}
+
 function binaryFormat(order: Order, unit: Layout['unit'], prefix: Description): Format & Layout {
-  const format = makeFormat(unit === 1 ? SCALARS.uvarint : SCALARS.uint32, (type) => binaryCodec(type, layout));
+  const format = makeFormat(unit === 1 ? SCALARS.uvarint : SCALARS.uint32, (type) => binaryCodec(type, layout), (type, codec) => withShortcuts(type, codec, layout));
   const layout: Format & Layout = {
     ...format,
     isLittle: order === 'little',

@@ -1,6 +1,6 @@
 import type { Compile } from '../codec/codec.js';
 import type { Order } from '../types/byte-order.js';
-import type { Description, EnumDescription, Extent } from '../types/description.js';
+import type { Description, EnumDescription, Extent, NumberDescription } from '../types/description.js';
 import { SCALARS } from '../types/scalars.js';
 
 /** What sets one binary format apart from the others. */
@@ -17,6 +17,11 @@ export interface Layout {
 /** The type of the count of a run of `size`. */
 export function prefixOf(size: Extent, { unit, prefix }: Layout): Description {
   return (unit === 1 && size.prefix) || prefix;
+}
+
+/** Whether `type` is stored as a wider integer, since XDR has only those of 32 and 64 bits. */
+export function isWidened(type: NumberDescription, { unit }: Layout): boolean {
+  return unit > 1 && type.kind === 'integer' && type.name !== 'int32' && type.name !== 'uint32';
 }
 
 export function storedBool({ unit }: Layout): Description {

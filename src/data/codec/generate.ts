@@ -1,5 +1,5 @@
 /** Beyond this many fields the engine no longer optimises what is generated. */
-const MOST_FIELDS = 256;
+export const MOST_FIELDS = 256;
 
 let isAllowed = true;
 

@@ -83,9 +83,9 @@ export function fieldOf(value: Holder, name: string | number): unknown {
   return isInherited(name) ? givenField(value, name) : value[name];
 }
 
-/** The same as an expression, for generated code that has `fieldOf` in its scope. */
-export function fieldSource(value: string, name: string | number): string {
-  return isInherited(name) ? `fieldOf(${value}, ${literal(name)})` : `${value}[${literal(name)}]`;
+/** The same as an expression, for generated code that knows `fieldOf` as `getter`. */
+export function fieldSource(value: string, name: string | number, getter = 'fieldOf'): string {
+  return isInherited(name) ? `${getter}(${value}, ${literal(name)})` : `${value}[${literal(name)}]`;
 }
 
 function structWriter({ kind, fields }: StructDescription, functions: Codec['write'][]): Codec['write'] {

@@ -107,12 +107,11 @@ export abstract class Walk {
     this.problem = problem;
   }
 
-  /** Takes back a stop, if there is one, for a codec that then does the same work again in another way. */
-  forgetStop(depth: number): void {
+  /** Takes back the stop of a codec that opened no container, for a caller that then does the same work in another way. */
+  forgetStop(): void {
     this.isStopped = false;
     this.problem = undefined;
     this.#unwound.length = 0;
-    this.depth = depth;
   }
 
   /** Runs `work`, in the order given, once the whole value has been dealt with. */
