@@ -71,10 +71,19 @@ const Capture = t.struct(
   (capture) => {
     // The network's byte order does not depend on that of the file.
     const Frame = t.choose(capture('link'), { ethernet: t.endian('big', Ethernet) }, Rest);
-    const Packet = t.struct({ seconds: t.uint32, fraction: t.uint32, size: t.auto(t.uint32), sent: t.uint32 }, (packet) => ({
-      // Of a packet that was cut short, the headers promise more than there is.
-      frame: t.within(packet('size'), t.choose(packet(({ size, sent }) => (size < sent ? 'cut' : 'whole')), { whole: Frame, cut: Rest })),
-    }));
+    const Packet = t.struct(
+      { seconds: t.uint32, fraction: t.uint32, size: t.auto(t.uint32), sent: t.uint32 },
+      (packet) => ({
+        // Of a packet that was cut short, the headers promise more than there is.
+        frame: t.within(
+          packet('size'),
+          t.choose(
+            packet(({ size, sent }) => (size < sent ? 'cut' : 'whole')),
+            { whole: Frame, cut: Rest },
+          ),
+        ),
+      }),
+    );
     return { packets: t.array(Packet, { rest: true }) };
   },
 );

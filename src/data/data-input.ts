@@ -1,11 +1,12 @@
-import { checkFunction, type CallOptions } from '../core/support/arguments.js';
-import { isPromise } from '../core/support/awaitable.js';
-import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
+import { checkFunction, type CallOptions, type LimitOptions } from '../core/support/arguments.js';
+import { isPromise, type Awaitable } from '../core/support/awaitable.js';
+import { WAIT, type Step, type Wait } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import type { Chunk } from '../core/support/kind.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
-import { atEnd, callRead, END, ReadingIterator, visitAll, type End, type Reading } from '../core/read/reading.js';
+import { callAttempt } from '../core/read/attempt.js';
+import { END, ReadingIterator, readNext, visitAll, type End, type Reading } from '../core/read/reading.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
 import type { ByteReadCursor } from './binary/read-cursor.js';
 import type { Compile } from './codec/codec.js';
@@ -47,35 +48,45 @@ function advancing(read: Read): Read {
   };
 }
 
+/** What each kind of call makes of a codec's `read`, where the value is not simply at hand. */
+const CALLS = {
+  read: (read: Read) => read,
+  tryRead: orEnd,
+  loop: (read: Read) => orEnd(advancing(read)),
+};
+
+/** How one call reads the values of one type. */
 class ValueReading<T> implements Reading<T> {
-  readonly #input: DataInput;
-  readonly #cursor: ReadCursor;
-  readonly #type: Type<T>;
   #reader: ValueReader;
 
-  constructor(input: DataInput, type: Type<T>) {
-    this.#input = input;
-    this.#cursor = input[hidden.cursor];
-    this.#type = type;
-    this.#reader = readerOf(input, type);
+  constructor(
+    private readonly input: DataInput,
+    private readonly type: Type<T>,
+    private readonly call: (read: Read) => Read,
+  ) {
+    this.#reader = this.#findReader();
   }
 
   quick(): T | Wait {
-    return this.#cursor.readQuickly(this.#reader) as T | Wait;
+    return this.input[hidden.cursor].readQuickly(this.#reader) as T | Wait;
   }
 
   begin(): Step<T | End> {
     // Once a header has been read, there may be a faster reader.
-    this.#reader = readerOf(this.#input, this.#type);
-    return readStep(this.#cursor, orEnd(advancing(this.#reader.read)));
+    this.#reader = this.#findReader();
+    return readStep(this.input[hidden.cursor], this.call(this.#reader.read));
   }
 
-  /** Visits `value`, and any that follow it and need no codec. Returns the promise of a visit that has to be waited for. */
+  /** Visits `value`, and any that follow it and need no codec. Returns a promise that has to be waited for. */
   visitFrom(value: T, visit: (value: T) => unknown, signal: AbortSignal | undefined): unknown {
     const result = visit(value);
     const { flat } = this.#reader;
     if (flat === undefined || isPromise(result)) return result;
-    return (this.#cursor as ByteReadCursor).visitFlat(flat, this.#input[hidden.ref], visit, signal);
+    return (this.input[hidden.cursor] as ByteReadCursor).visitFlat(flat, this.input[hidden.ref], visit, signal);
+  }
+
+  #findReader(): ValueReader {
+    return this.input[hidden.compile](describe('type', this.type));
   }
 }
 
@@ -105,19 +116,25 @@ export class DataInput extends Handle {
 
   /** The next value. If the input ends before or inside it, an `IncompleteError`. */
   read<T>(type: Type<T>, options?: CallOptions): Promise<T> {
-    const value = options === undefined ? readAtOnce(this, type) : WAIT;
-    return isWait(value) ? readInTurn(this, type, options) : this[hidden.ref].resolved(value as T);
+    return readValue(this, type, CALLS.read, options) as Promise<T>;
   }
 
   /** As `read`, but undefined at a clean end. */
   tryRead<T>(type: Type<T>, options?: CallOptions): Promise<T | undefined> {
-    const value = options === undefined ? readAtOnce(this, type) : WAIT;
-    return isWait(value) ? tryInTurn(this, type, options) : this[hidden.ref].resolved(value as T);
+    return readValue(this, type, CALLS.tryRead, options);
+  }
+
+  /**
+   * Several reads as one call, made on `turn`. If `read` throws, or the call is cancelled, nothing is consumed. `limit`
+   * bounds what it may consume, as that is kept. Attempts nest.
+   */
+  attempt<T>(read: (turn: this) => Awaitable<T>, options?: LimitOptions): Promise<T> {
+    return callAttempt(this, read, options);
   }
 
   /** The remaining values. Closes the handle, however the loop ends. */
   values<T>(type: Type<T>, options?: CallOptions): AsyncIterableIterator<T> {
-    return new ReadingIterator(this, new ValueReading(this, type), options);
+    return new ReadingIterator(this, new ValueReading(this, type, CALLS.loop), options);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */
@@ -125,32 +142,24 @@ export class DataInput extends Handle {
     let reading: ValueReading<T>;
     const prepare = (): Reading<T> => {
       checkFunction('visit', visit);
-      return (reading = new ValueReading(this, type));
+      return (reading = new ValueReading(this, type, CALLS.loop));
     };
     return visitAll(this, prepare, (value) => reading.visitFrom(value, visit, options?.signal), options);
   }
 }
 
-function readerOf(input: DataInput, type: Type<unknown>): ValueReader {
-  return input[hidden.compile](describe('type', type));
-}
-
-function readAtOnce(input: DataInput, type: Type<unknown>): unknown {
+function readValue<T>(
+  input: DataInput,
+  type: Type<T>,
+  call: (read: Read) => Read,
+  options?: CallOptions,
+): Promise<T | undefined> {
+  const ref = input[hidden.ref];
+  let reading: Reading<T>;
   try {
-    return input[hidden.ref].isReady() ? input[hidden.cursor].readQuickly(readerOf(input, type)) : WAIT;
-  } catch {
-    return WAIT;
+    reading = new ValueReading(input, type, call);
+  } catch (error) {
+    return ref.rejected(error);
   }
-}
-
-function readInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T> {
-  return callRead(input[hidden.ref], () => readStep<T>(input[hidden.cursor], readerOf(input, type).read), options);
-}
-
-function tryInTurn<T>(input: DataInput, type: Type<T>, options: CallOptions | undefined): Promise<T | undefined> {
-  return callRead(
-    input[hidden.ref],
-    () => atEnd(undefined, readStep<T>(input[hidden.cursor], orEnd(readerOf(input, type).read))),
-    options,
-  );
+  return readNext(ref, reading, undefined, options);
 }

@@ -8,6 +8,7 @@ function format(name, Input, Output, inputOptions = {}, outputOptions = inputOpt
   return {
     name,
     isText,
+    isEndian: Input === EndianInput,
     input: (source, options = {}) => Input.make(source, { ...inputOptions, ...options }),
     output: (sink, options = {}) => Output.make(sink, { ...outputOptions, ...options }),
     /** An output to memory, with its `sink`, and `stored()` for what that holds. */
@@ -15,6 +16,8 @@ function format(name, Input, Output, inputOptions = {}, outputOptions = inputOpt
       const sink = isText ? StringSink.make() : MemorySink.make();
       return { sink, output: this.output(sink, options), stored: () => (isText ? sink.text() : sink.bytes()) };
     },
+    encodeNow: (type, value, options = {}) => Output.encode(type, value, { ...outputOptions, ...options }),
+    decodeNow: (type, stored, options = {}) => Input.decode(type, stored, { ...inputOptions, ...options }),
     async encode(type, ...values) {
       const { output, stored } = this.collector();
       await output.writeAll(type, values);

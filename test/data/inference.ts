@@ -1,6 +1,6 @@
 // Compiled, never run: each line under a directive must be an error, and no other line may be.
 import { BTreeMap, BTreeSet } from 'millrace/btree';
-import { t, type DataInput, type DataOutput, type Infer, type Type } from 'millrace/data';
+import { EndianInput, EndianOutput, t, type DataInput, type DataOutput, type Infer, type Type } from 'millrace/data';
 import { persistent, ref } from 'millrace/objects';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -70,3 +70,40 @@ new BTreeMap([[1, 'a']]) satisfies Map<number, string>;
 persistent(Mill, { name: 'Mill', fields: { name: t.int8 } });
 // @ts-expect-error: no such field
 persistent(Mill, { name: 'Mill', fields: { age: t.int8 } });
+
+const Staged = t.struct(
+  {
+    magic: t.literal('MR'),
+    size: t.auto(t.uint8),
+    name: t.string({ length: 4 }),
+    flags: t.bits(t.uint8, { a: 1, b: 7 }),
+  },
+  (earlier) => ({
+    body: t.within(earlier('size'), t.choose(earlier('name'), { text: t.string({ rest: true }) }, t.int64)),
+    extra: t.when(
+      earlier(({ flags }) => flags.a),
+      t.uint24,
+    ),
+  }),
+  (earlier) => ({ c: t.bytes({ length: earlier(({ extra }) => extra ?? 0) }) }),
+  () => ({ d: t.enum({ on: 1 }, { as: t.uint8, open: true }) }),
+  () => ({ e: t.array(t.int8, { until: (item) => item < 0 }) }),
+  (earlier) => ({ f: t.choose(earlier('d'), { on: t.bool, 7: t.void }) }),
+);
+export const staged = EndianInput.decode(Staged, new Uint8Array(0));
+true satisfies Same<typeof staged.body, { kind: 'text'; value: string } | { kind: null; value: bigint }>;
+true satisfies Same<typeof staged.f, { kind: 'on'; value: boolean } | { kind: 7; value: undefined }>;
+true satisfies Same<typeof staged.flags, { a: number; b: number }>;
+true satisfies Same<typeof staged.extra, number | null>;
+true satisfies Same<typeof staged.d, 'on' | number>;
+staged.size = staged.size + 1;
+const { name, flags, body, c, d, e, f } = staged;
+EndianOutput.encode(Staged, { name, flags, body, c, d, e, f });
+// @ts-expect-error: only a count that is t.auto may be left out
+EndianOutput.encode(t.struct({ size: t.uint8 }), {});
+// @ts-expect-error: no such field
+t.struct({ size: t.uint8 }, (earlier) => ({ body: t.bytes({ length: earlier('count') }) }));
+// @ts-expect-error: a string is no length
+t.struct({ name: t.string() }, (earlier) => ({ body: t.bytes({ length: earlier('name') }) }));
+t.convert(t.int8, { decode: String }) satisfies Type<string>;
+(await input.attempt((turn) => turn.read(t.int8))) satisfies number;

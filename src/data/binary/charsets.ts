@@ -64,7 +64,7 @@ function otherCharset(encoding: string, terminator: Uint8Array | undefined): Cha
       let text = '';
       for (let at = start; at < end && decoder.fault === undefined; at += DECODE_SIZE) {
         const next = Math.min(at + DECODE_SIZE, end);
-        text += decoder.decode(bytes.subarray(at, next) as never, next === end);
+        text += decoder.decode(bytes.subarray(at, next), next === end);
       }
       const { fault } = decoder;
       return fault === undefined

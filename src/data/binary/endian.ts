@@ -11,7 +11,7 @@ import type { Compile, Format, ValueWriter } from '../codec/codec.js';
 import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
-import { readingMark, writingMark, type MarkTarget } from './mark.js';
+import { continuesFile, readingMark, writingMark } from './mark.js';
 import type { DataOutputOptions } from '../codec/write-cursor.js';
 import { ByteWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
@@ -32,16 +32,16 @@ function inputOrder(endian: Endian | 'marked' | undefined): Order | 'marked' {
   return orderOf(endian ?? 'big') ?? (checkChoice('endian', endian!, INPUT_ENDIANS) as 'marked');
 }
 
-/** The codecs for the options of an output to `target`. */
-function writersFor(
-  options: { endian?: Endian; mark?: boolean; prefix?: Type<number> },
-  target: MarkTarget,
-): Compile<ValueWriter> {
+/** What the options of an output ask for. */
+function outputFormat(options: { endian?: Endian; mark?: boolean; prefix?: Type<number> }): {
+  format: Format;
+  order: Order;
+  mark: boolean;
+} {
   const { endian = 'big', mark = false, prefix } = options;
   if (typeof mark !== 'boolean') throw wrongType('mark', 'true or false', mark);
   const order = orderOf(checkChoice('endian', endian, ENDIANS));
-  const format = formatsFor(prefix)[order];
-  return mark ? writingMark(format, order, target) : format.compile;
+  return { format: formatsFor(prefix)[order], order, mark };
 }
 
 /** Reads packed binary data, in either byte order. */
@@ -85,7 +85,7 @@ export class EndianOutput {
 
   /**
    * Big-endian with `uint32` counts, unless `endian` and `prefix` say otherwise. `mark` records the order before the
-   * first value, unless the sink appends to a file that starts with that mark.
+   * first value, unless the sink appends to a file that is not empty. A file that is marked with another order is refused.
    */
   static make(
     sink: ByteOutput,
@@ -93,7 +93,13 @@ export class EndianOutput {
   ): DataOutput {
     checkInstance('sink', sink, ByteOutput);
     const pusher = sink[hidden.ref].stream;
-    const compile = writersFor(checkOptions('EndianOutput.make', options, OUTPUT_KEYS), pusher);
+    const { format, order, mark } = outputFormat(checkOptions('EndianOutput.make', options, OUTPUT_KEYS));
+    // The first write looks at a file that is appended to, and every write does for as long as that is refused.
+    let writers: Compile<ValueWriter> | undefined;
+    const compile: Compile<ValueWriter> = (type) => {
+      writers ??= !continuesFile(pusher, order, mark) && mark ? writingMark(format, order, pusher) : format.compile;
+      return writers(type);
+    };
     const cursor = new ByteWriteCursor(pusher, options);
     return new DataOutput(sink[hidden.ref].wrap('Endian'), cursor, compile);
   }
@@ -104,7 +110,8 @@ export class EndianOutput {
     value: NoInfer<T | Accepted<T>>,
     options?: DataOutputOptions & { endian?: Endian; mark?: boolean; prefix?: Type<number> },
   ): Uint8Array {
-    const compile = writersFor(checkOptions('EndianOutput.encode', options, OUTPUT_KEYS), { position: 0 });
+    const { format, order, mark } = outputFormat(checkOptions('EndianOutput.encode', options, OUTPUT_KEYS));
+    const compile = mark ? writingMark(format, order, { position: 0 }) : format.compile;
     return BYTE_ENCODER.encode(compile(describe('type', type)), value, options);
   }
 }

@@ -156,7 +156,11 @@ function withShortcuts(type: Description, codec: Codec, layout: Layout): Codec {
 }
 
 function binaryFormat(order: Order, unit: Layout['unit'], prefix: Description): Format & Layout {
-  const format = makeFormat(unit === 1 ? SCALARS.uvarint : SCALARS.uint32, (type) => binaryCodec(type, layout), (type, codec) => withShortcuts(type, codec, layout));
+  const format = makeFormat(
+    unit === 1 ? SCALARS.uvarint : SCALARS.uint32,
+    (type) => binaryCodec(type, layout),
+    (type, codec) => withShortcuts(type, codec, layout),
+  );
   const layout: Format & Layout = {
     ...format,
     isLittle: order === 'little',

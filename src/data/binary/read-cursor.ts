@@ -1,5 +1,6 @@
 import { copyBytes } from '../../core/support/bytes.js';
 import { DONE, isPromise } from '../../core/support/awaitable.js';
+import { pauseIfDue } from '../../core/support/pause.js';
 import { isWait } from '../../core/schedule/call.js';
 import type { StreamRef } from '../../core/schedule/stream-ref.js';
 import type { Flat } from '../codec/flat.js';
@@ -18,6 +19,9 @@ export interface Region {
   readonly start: number;
   readonly end: number;
 }
+
+/** How many values a loop takes before it asks whether timers are due their turn. */
+const VALUES_BETWEEN_PAUSES = 64;
 
 const NO_VIEW = viewOf(new Uint8Array(0));
 
@@ -50,7 +54,7 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
   }
 
   /**
-   * Visits the values in the head for as long as `ref` is ready, and returns the first promise that `visit` gives.
+   * Visits the values in the head for as long as `ref` is ready, and returns the promise of a visit or of a pause.
    * The loop is so small that the engine can merge reading and visiting, and often need not make the values at all.
    */
   visitFlat(flat: Flat, ref: StreamRef, visit: (value: never) => unknown, signal: AbortSignal | undefined): unknown {
@@ -58,16 +62,14 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
     const { size, get } = flat;
     const { stream: buffer, data, view } = this;
     const markOffset = Math.max(-1, this.markPosition - buffer.position + buffer.offset);
-    while (
-      buffer.data === data &&
-      buffer.offset !== markOffset &&
-      buffer.offset + size <= buffer.end &&
-      ref.isReady(signal)
-    ) {
+    for (let count = 1; buffer.data === data && ref.isReady(signal); count++) {
       const { offset } = buffer;
+      if (offset === markOffset || offset + size > buffer.end) break;
       buffer.moveTo(offset + size);
       const result = visit(get(view, offset) as never);
       if (result !== undefined && result !== DONE && isPromise(result)) return result;
+      const pause = count % VALUES_BETWEEN_PAUSES === 0 ? pauseIfDue() : undefined;
+      if (pause !== undefined) return pause;
     }
     return undefined;
   }

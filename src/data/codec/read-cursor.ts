@@ -40,7 +40,7 @@ export type ReadSource<C extends Chunk> = Pick<
   | 'moveTo'
   | 'drop'
   | 'toString'
-> & { topUp?(): boolean };
+> & { topUp?(): boolean; onRewind?(undo: () => void): void };
 
 /** Items that take no input still take memory. A value may hold one for this many elements of its limit. */
 const EMPTY_ITEM_COST = 1024;
@@ -154,6 +154,11 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
     } catch (error) {
       return this.fail(messageOf(error), position, 'FORMAT', error);
     }
+  }
+
+  /** For a codec that learns from what it reads: has `undo` called if the attempt under way, if any, is rewound. */
+  onRewind(undo: () => void): void {
+    this.stream.onRewind?.(undo);
   }
 
   /** Whether the value may take `count` more elements. If not, the read is abandoned. */

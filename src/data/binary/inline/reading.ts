@@ -32,7 +32,10 @@ const MOST_PREALLOCATED = 2 ** 24;
 
 /** An integer of up to four bytes. It needs no `DataView`, which takes longer to make than a small value to read. */
 function integerSource(size: number, isSigned: boolean, isLittle: boolean): string {
-  const bytes = Array.from({ length: size }, (_, rank) => `data[at + ${isLittle ? rank : size - 1 - rank}] << ${rank * 8}`);
+  const bytes = Array.from(
+    { length: size },
+    (_, rank) => `data[at + ${isLittle ? rank : size - 1 - rank}] << ${rank * 8}`,
+  );
   const spare = 32 - size * 8;
   return isSigned ? `(${bytes.join(' | ')}) << ${spare} >> ${spare}` : `(${bytes.join(' | ')}) >>> 0`;
 }
@@ -185,8 +188,7 @@ export class ReadingProgram extends Program {
 
   #run(type: StringDescription | BytesDescription, layout: Layout): string {
     const { size } = type;
-    if (type.kind === 'string' && (type.terminator !== undefined || type.encoding !== undefined))
-    {
+    if (type.kind === 'string' && (type.terminator !== undefined || type.encoding !== undefined)) {
       this.prefix(size, layout);
       return size.earlier || size.isRest ? this.decline() : this.#withCodec(type, layout);
     }

@@ -132,7 +132,8 @@ export class WritingProgram extends Program {
     const length = this.variable(`${value}.length`);
     this.#write(prefix, layout, length);
     this.add(`for (let index = 0; index < ${length}; index++) ${bits} |= bytes[at++] = ${value}.charCodeAt(index);`);
-    if (layout.unit > 1) this.add(`for (let left = -${length} & ${layout.unit - 1}; left > 0; left--) bytes[at++] = 0;`);
+    if (layout.unit > 1)
+      this.add(`for (let left = -${length} & ${layout.unit - 1}; left > 0; left--) bytes[at++] = 0;`);
     this.add(`if (${bits} >= 0x80) at = first; } if (${bits} >= 0x80) {`);
     this.#withCodec(type, layout, value);
     this.add('}');
