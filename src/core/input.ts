@@ -15,7 +15,7 @@ import { incomplete, StreamError } from './errors.js';
 import { Handle } from './handle.js';
 import * as hidden from './hidden.js';
 import { BYTES, CHARS, type Chunk } from './support/kind.js';
-import { LineReading, quickLine, type LineOptions } from './read/lines.js';
+import { concernsOnlyLastLine, LineReading, quickLine, type LineOptions } from './read/lines.js';
 import type { StreamRef } from './schedule/stream-ref.js';
 import { callAttempt } from './read/attempt.js';
 import type { Awaitable } from './support/awaitable.js';
@@ -166,7 +166,8 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
   /** One line without its ending; null at the end. Bytes are decoded as UTF-8, strictly. */
   readLine(options?: LineOptions): Promise<string | null> {
     const ref = this[hidden.ref];
-    const line = options === undefined && ref.isReady() ? quickLine(ref.stream) : WAIT;
+    const line =
+      (options === undefined || concernsOnlyLastLine(options)) && ref.isReady() ? quickLine(ref.stream) : WAIT;
     return isWait(line) ? waitForLine(ref, options) : ref.resolved(line);
   }
 

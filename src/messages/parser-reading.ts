@@ -1,6 +1,6 @@
 import { twin, type Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
-import { performAttempt } from '../core/read/attempt.js';
+import { performAttempt, type AttemptPlan } from '../core/read/attempt.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
 import { END, type CompoundReading, type End } from '../core/read/reading.js';
 import { WAIT, type Wait } from '../core/schedule/call.js';
@@ -10,17 +10,25 @@ import type { Chunk } from '../core/support/kind.js';
 
 /** Reads each message with a user's parser, as an attempt. */
 export class ParserReading<H extends Handle, T> implements CompoundReading<T> {
-  readonly #buffer: ReadBuffer<Chunk>;
+  readonly #plan: AttemptPlan<H, T | End>;
   /** The source, on the ref of the message handle that read last. That may be a share, a lock or a guard. */
   #source: H;
 
-  constructor(
-    source: H,
-    private readonly parse: (turn: H) => Awaitable<T>,
-    private readonly limit: number,
-  ) {
+  constructor(source: H, parse: (turn: H) => Awaitable<T>, limit: number) {
+    const buffer = source[hidden.ref].stream as ReadBuffer<Chunk>;
+    const read = (turn: H): Awaitable<T | End> => {
+      if (buffer.size > 0) return parse(turn);
+      const hasMore = turn[hidden.ref].perform(() => (buffer.fill(1) ? buffer.size > 0 : WAIT));
+      return after<boolean, T | End>(hasMore, (isThere) => (isThere ? parse(turn) : END));
+    };
+    const findFault = (message: T | End, consumed: number): Error | undefined => {
+      if (consumed > 0 || message === END) return undefined;
+      return new TypeError(
+        `parse took no input at offset ${buffer.position} of ${buffer}, and would never reach the end`,
+      );
+    };
+    this.#plan = { read, limit, findFault };
     this.#source = source;
-    this.#buffer = source[hidden.ref].stream as ReadBuffer<Chunk>;
   }
 
   quick(): Wait {
@@ -29,23 +37,6 @@ export class ParserReading<H extends Handle, T> implements CompoundReading<T> {
 
   perform(ref: StreamRef, signal: AbortSignal | undefined): Awaitable<T | End> {
     if (this.#source[hidden.ref] !== ref) this.#source = twin(this.#source, ref);
-    return performAttempt(this.#source, this.#readMessage, this.limit, signal);
-  }
-
-  readonly #readMessage = (turn: H): Awaitable<T | End> => {
-    const buffer = this.#buffer;
-    if (buffer.size > 0) return this.#parse(turn);
-    const hasMore = turn[hidden.ref].perform(() => (buffer.fill(1) ? buffer.size > 0 : WAIT));
-    return after<boolean, T | End>(hasMore, (isThere) => (isThere ? this.#parse(turn) : END));
-  };
-
-  #parse(turn: H): Awaitable<T> {
-    const { parse } = this;
-    const buffer = this.#buffer;
-    const { position } = buffer;
-    return after(parse(turn), (message) => {
-      if (buffer.position > position) return message;
-      throw new TypeError(`The parser of ${turn} took no input at offset ${position}, so it would never reach the end`);
-    });
+    return performAttempt(this.#source, this.#plan, signal);
   }
 }

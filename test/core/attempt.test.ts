@@ -390,6 +390,30 @@ describe('the limit of an attempt', () => {
     }
   });
 
+  it('fails whatever the callback makes of a read that went past it', async () => {
+    const reads = [
+      async (turn) => turn.unread((await turn.readExactly(6)).slice(0, 4)),
+      (turn) => turn.readLine().then(() => Promise.reject(REASON)),
+      (turn) => turn.readLine().catch(() => 'ignored'),
+      (turn) => turn.accept('a long!'),
+      (turn) => turn.attempt((inner) => inner.readLine()).catch(() => 'ignored'),
+    ];
+    for (const read of reads) {
+      for (const source of sourcesOf('a long line\n')) {
+        await source.peek(1);
+        await failsWith('LIMIT', source.attempt(read, { limit: 3 }));
+        expect(await rest(source)).to.equal('a long line\n');
+      }
+    }
+  });
+
+  it('hides no error of a filter that had read ahead', async () => {
+    for (const source of bytesOf(`no gzip${'.'.repeat(50)}`)) {
+      const read = (turn) => GzipInput.make(turn).readAll();
+      await failsWith('FORMAT', source.attempt(read, { limit: 30 }));
+    }
+  });
+
   it('holds for the attempts inside it', async () => {
     for (const source of sourcesOf('5\nfirst')) {
       const nested = (outer, inner) => source.attempt((turn) => turn.attempt(readFrame, inner), outer);

@@ -13,10 +13,11 @@ const LONGEST_BATCH = 63 * 1024;
 /** The next line, if the head has all of it up to an LF. One with U+FFFD may be malformed, and is left to a step. */
 export function quickByteLine(buffer: ReadBuffer<Uint8Array>, limit: number): string | Wait {
   const { data, offset } = buffer;
-  const lf = data.indexOf(LF, offset);
+  // The empty line after a header is common, and needs no native call.
+  const lf = data[offset] === CR && data[offset + 1] === LF ? offset + 1 : data.indexOf(LF, offset);
   const stop = lf > offset && data[lf - 1] === CR ? lf - 1 : lf;
   if (lf < 0 || stop - offset > limit) return WAIT;
-  const line = decodeUtf8(data, offset, stop);
+  const line = stop === offset ? '' : decodeUtf8(data, offset, stop);
   if (line.includes('\ufffd')) return WAIT;
   buffer.moveTo(lf + 1);
   return line;

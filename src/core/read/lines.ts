@@ -32,6 +32,13 @@ function quickTextLine(buffer: ReadBuffer<string>, endsAtCr: boolean, limit: num
   return data.slice(offset, stop);
 }
 
+/** Whether `options` make no difference to a line that has its ending. Protocols pass such options for every line. */
+export function concernsOnlyLastLine(options: LineOptions): boolean {
+  if (options?.ending !== 'required') return false;
+  const { signal, limit, newline, detach } = options;
+  return signal === undefined && limit === undefined && newline === undefined && detach === undefined;
+}
+
 /** The fast path of `readLine()` without options. */
 export function quickLine(buffer: ReadBuffer<Chunk>): string | Wait {
   return buffer.kind === CHARS

@@ -98,8 +98,19 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   #fillWithin(count: number, checkpoint: Checkpoint): boolean {
     const most = checkpoint.bound + 1 - this.position;
     if (!this.#fill(Math.min(count, most))) return false;
-    if (count > most && this.size >= most) throw this.attemptTooLong(checkpoint);
-    return true;
+    if (count <= most || this.size < most) return true;
+    checkpoint.hasOverrun = true;
+    throw this.attemptTooLong(checkpoint);
+  }
+
+  /** `max`, or less in an attempt: what a filter merely reads ahead must not take that past its limit. */
+  #allowed(max: number): number {
+    return this.#log === undefined ? max : Math.min(max, Math.max(this.#log.checkpoint.bound - this.position, 1));
+  }
+
+  /** Fast paths do not look at an attempt's limit, so this does before the position goes back. */
+  #noteOverrun(checkpoint: Checkpoint): void {
+    if (this.position > checkpoint.bound + 1) checkpoint.hasOverrun = true;
   }
 
   #fill(count: number): boolean {
@@ -117,8 +128,14 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
    */
   pieceAfter(scanned: number): C | null | Wait {
     if (!this.fill(scanned + 1)) return WAIT;
+    if (scanned >= this.size) return null;
+    const piece = this.#pieceAt(scanned);
+    const most = this.#log === undefined ? piece.length : this.#log.checkpoint.bound + 1 - this.position - scanned;
+    return most < piece.length ? this.kind.slice(piece, 0, most) : piece;
+  }
+
+  #pieceAt(scanned: number): C {
     const { size } = this;
-    if (scanned >= size) return null;
     if (scanned >= this.end - this.offset) {
       const { last } = this.#later;
       const start = scanned - (size - last.length);
@@ -191,7 +208,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   next(max: number, want: number): C | null | Wait {
     if (this.#log !== undefined) {
       if (!this.fill(1)) return WAIT;
-      return this.size === 0 ? null : this.#takeSome(Math.min(max, this.#log.checkpoint.bound + 1 - this.position));
+      return this.size === 0 ? null : this.#takeSome(this.#allowed(max));
     }
     if (this.size === 0) {
       const chunk = this.hasEnded ? null : this.pull(want);
@@ -212,7 +229,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
       this.receive(chunk);
     }
     if (!this.fill(1)) return WAIT;
-    return this.size === 0 ? null : this.#takeFromHead(max);
+    return this.size === 0 ? null : this.#takeFromHead(this.#allowed(max));
   }
 
   /** For a filter's own `lend`: consumes what the body lends, if it does and that comes next. */
@@ -245,6 +262,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
 
   /** Puts `chunk`, which the caller gives up, in front of the read buffer. */
   unread(chunk: C): void {
+    if (this.#log !== undefined) this.#noteOverrun(this.#log.checkpoint);
     this.#putFirst(chunk);
     this.#log?.entries.push(chunk.length);
   }
@@ -261,10 +279,16 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
     this.#log?.addConsumed(this.data, this.offset);
     const log = (this.#log ??= new UndoLog(this.kind, this.offset));
     this.#countLines();
-    const own = { position, limit, bound: position + limit };
-    const { bound, limit: tightest } = outer !== undefined && outer.bound < own.bound ? outer : own;
-    const lines = this.#lines?.copy();
-    return (log.checkpoint = { position, bound, limit: tightest, depth: log.entries.length, lines, outer });
+    const isOuterTighter = outer !== undefined && outer.bound < position + limit;
+    return (log.checkpoint = {
+      position,
+      bound: isOuterTighter ? outer.bound : position + limit,
+      limit: isOuterTighter ? outer.limit : limit,
+      hasOverrun: false,
+      depth: log.entries.length,
+      lines: this.#lines?.copy(),
+      outer,
+    });
   }
 
   /** For a parser that learns from what it reads: has `undo` called if the attempt under way, if any, is rewound. */
@@ -277,9 +301,12 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
     const log = this.#log;
     if (log === undefined) return;
     this.#log = undefined;
+    this.#noteOverrun(checkpoint);
     if (rewinds) this.#rewind(log, checkpoint);
-    if (checkpoint.outer === undefined) return;
-    log.checkpoint = checkpoint.outer;
+    const { outer } = checkpoint;
+    if (outer === undefined) return;
+    if (checkpoint.hasOverrun && checkpoint.bound === outer.bound) outer.hasOverrun = true;
+    log.checkpoint = outer;
     this.#log = log;
   }
 

@@ -8,6 +8,8 @@ export interface Checkpoint {
   /** The position that the attempt may not consume beyond, and the `limit` that set it. */
   readonly bound: number;
   readonly limit: number;
+  /** A read has gone past `bound`, or tried to. The attempt then fails, whatever its callback makes of that. */
+  hasOverrun: boolean;
   /** How many entries the log had. */
   readonly depth: number;
   readonly lines: LineCounter | undefined;
