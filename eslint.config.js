@@ -20,7 +20,7 @@ const LAYERS = {
   objects: ['core', 'data'],
   btree: ['core', 'data'],
   messages: ['core'],
-  sync: ['core'],
+  sync: ['core', 'data/index.ts'],
   testing: ['core', 'ends'],
   threads: ['core', 'filters'],
   net: ['core', 'ends', 'filters', 'adapters', 'node'],

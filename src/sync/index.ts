@@ -3,4 +3,5 @@
  *
  * @module millrace/sync
  */
-export {};
+export { sync } from './sync.js';
+export type { Sync } from './types.js';

@@ -19,9 +19,9 @@ function linesOf(expected) {
  * `make(source, chunking)` returns the input, or a promise of it; `source` delivers `given`, and a source of another
  * kind may ignore it. `expected` has at least eight elements, and is valid UTF-8 if it is bytes.
  */
-export function inputContract(name, make, { given = BYTES, expected = BYTES } = {}) {
+export function inputContract(name, make, { given = BYTES, expected = BYTES, chunkings = CHUNKINGS } = {}) {
   describe(`contract: ${name}`, () => {
-    for (const chunking of CHUNKINGS) {
+    for (const chunking of chunkings) {
       const open = () => make(chopped(given, chunking), chunking);
 
       it(`keeps the rules when fed ${chunking.name}`, async () => {
@@ -92,10 +92,10 @@ async function closeIsCertain(input, expected) {
 export function outputContract(
   name,
   make,
-  { given = BYTES, expected = BYTES, decode = (bytes) => bytes, written = undefined } = {},
+  { given = BYTES, expected = BYTES, decode = (bytes) => bytes, written = undefined, chunkings = CHUNKINGS } = {},
 ) {
   describe(`contract: ${name}`, () => {
-    for (const chunking of CHUNKINGS) {
+    for (const chunking of chunkings) {
       const check = async (write) => {
         const sink = recordingBytes(chunking);
         const output = await make(sink, chunking);

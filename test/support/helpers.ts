@@ -36,9 +36,11 @@ export function vectorPath(test, name) {
   return path.join(process.env.MILLRACE_VECTORS, name);
 }
 
-/** Skips the test (pass its `this`) unless the program is installed. */
+/** Skips the test (pass its `this`) unless the program is installed. In CI, where all of them are, it fails instead. */
 export function needProgram(test, program) {
-  if (spawnSync('sh', ['-c', 'command -v "$0"', program]).status !== 0) test.skip();
+  if (spawnSync('sh', ['-c', 'command -v "$0"', program]).status === 0) return;
+  if (process.env.CI) throw new Error(`${program} is not installed`);
+  test.skip();
 }
 
 /** What `promise` rejects with. Fails if it resolves. */

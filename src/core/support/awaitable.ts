@@ -14,12 +14,24 @@ export function isPending<T>(value: Awaitable<T>): value is Promise<T> {
   return value !== DONE && isPromise(value);
 }
 
+/** The errors of the promises that `asPromise` has made rejected. A promise itself tells only later. */
+const failures = new WeakMap<object, unknown>();
+
+/** Throws the error of a promise that `asPromise` has made rejected, which then counts as handled. */
+export function throwIfFailed(outcome: Promise<unknown>): void {
+  if (!failures.has(outcome)) return;
+  outcome.catch(ignore);
+  throw failures.get(outcome);
+}
+
 /** The outcome of `work` as a promise, which is `DONE` if it finishes at once. */
 export function asPromise(work: () => Awaitable<void>): Promise<void> {
   try {
     return work() ?? DONE;
   } catch (error) {
-    return Promise.reject(error);
+    const failed = Promise.reject(error);
+    failures.set(failed, error);
+    return failed;
   }
 }
 

@@ -1,7 +1,7 @@
 // An async function always makes a promise. A task is written in the same way, as a generator with `yield* wait(x)`
 // for `await x`, but makes one only if something has to be waited for. So one piece of code serves both `await` and
 // `millrace/sync`.
-import { DONE, isPromise, type Awaitable } from './awaitable.js';
+import { DONE, isPromise, throwIfFailed, type Awaitable } from './awaitable.js';
 
 /** Work that yields the promises which it waits for. Run one with `drive`, or inside another with `yield*`. */
 export type Task<T> = Generator<Promise<unknown>, T, unknown>;
@@ -9,6 +9,7 @@ export type Task<T> = Generator<Promise<unknown>, T, unknown>;
 /** Inside a task, `yield* wait(value)` is `await value`. */
 export function* wait<T>(value: Awaitable<T>): Task<T> {
   if (!isPromise(value)) return value;
+  throwIfFailed(value);
   return (value === DONE ? undefined : yield value) as T;
 }
 
