@@ -11,7 +11,7 @@ function shortName(body: object): string {
   return body.constructor.name.replace(/(?<=.)(Input|Output|Source|Sink|Filter|Body)$/, '') || 'Anonymous';
 }
 
-/** @internal What a body may know of its read buffer, which documents these. */
+/** What a built-in body may know of its read buffer, which documents these. */
 export interface ChunkReader {
   readonly position: number;
   readonly isOnLoan: boolean;
