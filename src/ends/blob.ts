@@ -55,17 +55,17 @@ export class BlobSource extends InputBody<Uint8Array> {
   /** @internal */
   override [hidden.skip](max: number): number {
     const count = Math.max(0, Math.min(max, this.#size - this.#position));
-    this.moveTo(this.#position + count);
+    this[hidden.moveTo](this.#position + count);
     return count;
   }
 
   /** @internal */
-  size(): number {
+  [hidden.size](): number {
     return this.#size;
   }
 
   /** @internal */
-  moveTo(position: number): void {
+  [hidden.moveTo](position: number): void {
     this.#position = position;
     this.#loadSize = CHUNK_SIZE;
   }

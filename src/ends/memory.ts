@@ -9,33 +9,35 @@ import { SeekableInput, type Seekable } from './seekable.js';
 
 /** A source that has all of its elements at hand. */
 abstract class WholeSource<C extends Chunk> extends InputBody<C> {
+  readonly #whole: C;
   #at = 0;
 
-  protected constructor(private readonly whole: C) {
+  protected constructor(whole: C) {
     super();
+    this.#whole = whole;
   }
 
   /** All that is left, as one chunk. */
   pull(): C | null {
-    const { length } = this.whole;
+    const { length } = this.#whole;
     if (this.#at >= length) return null;
-    const rest = kindOf(this.whole).slice(this.whole, this.#at, length);
+    const rest = kindOf(this.#whole).slice(this.#whole, this.#at, length);
     this.#at = length;
     return rest;
   }
 
   /** @internal */
   override available(): number {
-    return Math.max(0, this.whole.length - this.#at);
+    return Math.max(0, this.#whole.length - this.#at);
   }
 
   /** @internal */
-  size(): number {
-    return this.whole.length;
+  [hidden.size](): number {
+    return this.#whole.length;
   }
 
   /** @internal */
-  moveTo(position: number): void {
+  [hidden.moveTo](position: number): void {
     this.#at = position;
   }
 }
@@ -78,7 +80,7 @@ abstract class KeepingSink<C extends Chunk> extends OutputBody<C> {
   }
 
   /** @internal All that has been written to `output`, also what it was still gathering. */
-  protected contents(output: Output<C>): C {
+  protected [hidden.contents](output: Output<C>): C {
     output[hidden.ref].stream.dispatch();
     const { chunks, size, last } = this.#kept;
     return chunks.length === 1 ? kindOf(last).copy(last) : kindOf(last).join(chunks, size);
@@ -94,7 +96,7 @@ export class MemorySink extends KeepingSink<Uint8Array> {
   } {
     const body = new MemorySink(BYTES.empty);
     const output = new ByteOutput(body);
-    return Object.assign(output, { bytes: () => body.contents(output) });
+    return Object.assign(output, { bytes: () => body[hidden.contents](output) });
   }
 }
 
@@ -107,6 +109,6 @@ export class StringSink extends KeepingSink<string> {
   } {
     const body = new StringSink(CHARS.empty);
     const output = new CharOutput(body);
-    return Object.assign(output, { text: () => body.contents(output) });
+    return Object.assign(output, { text: () => body[hidden.contents](output) });
   }
 }

@@ -19,10 +19,10 @@ export interface Seekable {
 /** What a body adds to be seekable. No `pull` or `push` is under way when it is asked to move. */
 export interface SeekableBody {
   /** The length. Fails if the body cannot seek after all, as on a FIFO; that does not break the stream. */
-  size(): Awaitable<number>;
-  moveTo(position: number): void;
+  [hidden.size](): Awaitable<number>;
+  [hidden.moveTo](position: number): void;
   /** For a sink: waits until all that was pushed counts towards its size. */
-  settle?(): Awaitable<void>;
+  [hidden.settle]?(): Awaitable<void>;
 }
 
 /** The step that runs `before`, asks the body for its size, and returns what `finish` makes of that. */
@@ -44,7 +44,7 @@ function withSize(
       if (before() === WAIT) return WAIT;
       outcome = () => WAIT;
       try {
-        const size = body.size();
+        const size = body[hidden.size]();
         if (isPromise(size)) void size.then(succeed, fail).then(() => stream.gate.advance());
         else succeed(size);
       } catch (error) {
@@ -83,7 +83,7 @@ export class SeekableInput extends ByteInput implements Seekable {
       const target = aim(offset, from);
       return withSize(buffer, this[hidden.body], whenIdle, (size) => {
         const position = target(buffer.position, size);
-        this[hidden.body].moveTo(position);
+        this[hidden.body][hidden.moveTo](position);
         buffer.restart(position);
         return position;
       });
@@ -111,10 +111,10 @@ export class SeekableOutput extends ByteOutput implements Seekable {
       return withSize(
         pusher,
         this[hidden.body],
-        pusher.drainStep(() => this[hidden.body].settle?.()),
+        pusher.drainStep(() => this[hidden.body][hidden.settle]?.()),
         (size) => {
           const position = target(pusher.position, size);
-          this[hidden.body].moveTo(position);
+          this[hidden.body][hidden.moveTo](position);
           pusher.moveTo(position);
           return position;
         },
@@ -128,7 +128,7 @@ export class SeekableOutput extends ByteOutput implements Seekable {
       withSize(
         pusher,
         this[hidden.body],
-        pusher.drainStep(() => this[hidden.body].settle?.()),
+        pusher.drainStep(() => this[hidden.body][hidden.settle]?.()),
         (size) => size,
       ),
     );

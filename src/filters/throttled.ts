@@ -103,7 +103,7 @@ export class ThrottledOutput<C extends Chunk> extends BuiltInOutput<C> {
         pace.spend(piece.length);
         return this.give(piece);
       });
-    return inPieces(this[hidden.kind], chunk, () => this.pieceSize(pace.pieceSize), giveWhenDue);
+    return inPieces(this[hidden.kind], chunk, () => this[hidden.pieceSize](pace.pieceSize), giveWhenDue);
   }
 
   /** @internal */

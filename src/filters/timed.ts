@@ -58,7 +58,7 @@ export class TimedOutput<C extends Chunk> extends BuiltInOutput<C> {
 
   /** @internal */
   override push(chunk: C): Awaitable<void> {
-    const size = this.pieceSize(this.sink[hidden.ref].stream.limit);
+    const size = this[hidden.pieceSize](this.sink[hidden.ref].stream.limit);
     return inPieces(
       this[hidden.kind],
       chunk,

@@ -103,7 +103,8 @@ const viewPrototypes = new WeakMap<Handle, object>();
 
 function viewPrototype(prototype: Handle): object {
   let view = viewPrototypes.get(prototype);
-  if (view === undefined) viewPrototypes.set(prototype, (view = Object.assign(Object.create(prototype) as object, viewMethods(prototype))));
+  if (view === undefined)
+    viewPrototypes.set(prototype, (view = Object.assign(Object.create(prototype) as object, viewMethods(prototype))));
   return view;
 }
 
@@ -112,7 +113,8 @@ function viewMethods(prototype: Handle): Record<PropertyKey, Method> {
   const methods: Record<PropertyKey, Method> = {};
   for (let from: object = prototype; from !== Object.prototype; from = Object.getPrototypeOf(from) as object) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(from)))
-      if (typeof value === 'function' && name !== 'constructor' && !Object.hasOwn(methods, name)) methods[name] = value as Method;
+      if (typeof value === 'function' && name !== 'constructor' && !Object.hasOwn(methods, name))
+        methods[name] = value as Method;
   }
   if (own.abort) methods.abort = unawaited(own.abort);
   methods.close = closing(prototype.close);

@@ -9,17 +9,29 @@ const bytes = (text = 'abcdef') => m.MemorySource.make(Buffer.from(text, 'latin1
 describe('arguments', () => {
   it('take a safe bigint as a count or an offset', async () => {
     const input = bytes('abcdefgh\ni\n');
-    const results = [await input.seek(1n), await input.skip(1n), await input.peek(1n), await input.readExactly(2n), await input.read(1n)];
+    const results = [
+      await input.seek(1n),
+      await input.skip(1n),
+      await input.peek(1n),
+      await input.readExactly(2n),
+      await input.read(1n),
+    ];
     expect(results.map(String)).to.deep.equal(['1', '1', 'c', 'cd', 'e']);
     expect(await input.readLines(1n)).to.deep.equal(['fgh']);
     expect(String(await m.LimitedInput.make(input, 1n).readAll())).to.equal('i');
-    expect((await rejection(bytes().readExactly(2n ** 60n))).message).to.match(/count must be .* but is 1152921504606846976n/);
+    expect((await rejection(bytes().readExactly(2n ** 60n))).message).to.match(
+      /count must be .* but is 1152921504606846976n/,
+    );
   });
 
   const wrong = [Symbol('wrong'), {}, null, -1, 1.5, NaN];
   const calls = {
     max: [(input, value) => input.read(value), (input, value) => input.readLines(value)],
-    count: [(input, value) => input.readExactly(value), (input, value) => input.peek(value), (input, value) => input.skip(value)],
+    count: [
+      (input, value) => input.readExactly(value),
+      (input, value) => input.peek(value),
+      (input, value) => input.skip(value),
+    ],
     delimiter: [(input, value) => input.readUntil(value)],
     literal: [(input, value) => input.accept(value), (input, value) => input.expect(value)],
     chunk: [(input, value) => input.unread(value), (_, value) => m.MemorySink.make().write(value)],
@@ -74,7 +86,9 @@ describe('arguments', () => {
 
   it('may be arrays of another realm', async () => {
     const foreign = (list) => runInNewContext(`new Uint8Array([${list}])`);
-    const input = m.BufferedInput.make(m.IterableSource.make([foreign([1, 2]), foreign([3, 4, 5])]), { buffer: foreign([0, 0]) });
+    const input = m.BufferedInput.make(m.IterableSource.make([foreign([1, 2]), foreign([3, 4, 5])]), {
+      buffer: foreign([0, 0]),
+    });
     const target = foreign([0]);
     await input.expect(foreign([1]));
     await input.unread(foreign([9]));
@@ -96,7 +110,7 @@ describe("readUntil with overflow: 'cut'", () => {
     it(`finds a delimiter across the cut, when fed ${chunking.name}`, async () => {
       const input = chopped('abc\r\nde\r\nfghij\r', chunking);
       const parts = [];
-      for (let part; (part = await input.readUntil('\r\n', { limit: 4, overflow: 'cut' })) !== null; ) parts.push(part);
+      for (let part; (part = await input.readUntil('\r\n', { limit: 4, overflow: 'cut' })) !== null;) parts.push(part);
       expect(parts).to.deep.equal(['abc', '\r\n', 'de\r\n', 'fghi', 'j\r']);
     });
   }

@@ -70,7 +70,12 @@ describe('a busy event loop', () => {
   });
 
   it("is not a source's timeout", async () => {
-    expect(await m.TimedInput.make(endless(() => afterBusyLoop(Buffer.from('a'))), 200).readByte()).to.equal(97);
+    expect(
+      await m.TimedInput.make(
+        endless(() => afterBusyLoop(Buffer.from('a'))),
+        200,
+      ).readByte(),
+    ).to.equal(97);
   });
 });
 

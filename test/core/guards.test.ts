@@ -20,7 +20,8 @@ describe('releasing a guard on an input', () => {
     DecodingInput: (guard) => m.DecodingInput.make(guard),
     'a decoder with a fallback': (guard) => m.DecodingInput.make(guard, { fallback: 'windows-1252' }),
     'a filter on a share': (guard) => m.DecodingInput.make(guard.share()),
-    'a chain': (guard) => m.EncodingInput.make(m.BufferedInput.make(m.DecodingInput.make(m.TapInput.make(guard, () => {})))),
+    'a chain': (guard) =>
+      m.EncodingInput.make(m.BufferedInput.make(m.DecodingInput.make(m.TapInput.make(guard, () => {})))),
   };
   for (const [name, filter] of Object.entries(filters)) {
     it(`takes back what ${name} holds`, async () => {
@@ -101,7 +102,8 @@ describe('releasing a guard on an output', () => {
   };
   for (const [name, filter] of Object.entries(filters)) {
     it(`delivers what ${name} holds, before the next holder's writes`, async () => {
-      for (const end of Object.values(ENDINGS)) {
+      // Closing one of two handles to a guard does not release it.
+      for (const end of name.includes('share') ? [ENDINGS['release()']] : Object.values(ENDINGS)) {
         const sink = recordingBytes({ async: true });
         const locked = m.LockedOutput.make(sink);
         const guard = await locked.acquire();
@@ -126,7 +128,10 @@ describe('releasing a guard on an output', () => {
 
   it('rejects withLock if a filter cannot deliver', async () => {
     const locked = m.LockedOutput.make(m.MemorySink.make());
-    await failsWith('ENCODING', locked.withLock((guard) => m.EncodingOutput.make(guard, { encoding: 'latin1' }).write('€')));
+    await failsWith(
+      'ENCODING',
+      locked.withLock((guard) => m.EncodingOutput.make(guard, { encoding: 'latin1' }).write('€')),
+    );
   });
 
   it('ends the guards inside it', async () => {
@@ -147,8 +152,14 @@ describe('DEADLOCK', () => {
     const sink = m.MemorySink.make();
     const locked = m.LockedOutput.make(sink);
     const text = m.EncodingOutput.make(locked);
-    await failsWith('DEADLOCK', locked.withLock(() => text.flush()));
-    await failsWith('DEADLOCK', locked.withLock(() => text.close()));
+    await failsWith(
+      'DEADLOCK',
+      locked.withLock(() => text.flush()),
+    );
+    await failsWith(
+      'DEADLOCK',
+      locked.withLock(() => text.close()),
+    );
     await text.write('a');
     await text.close();
     expect(String(sink.bytes())).to.equal('a');
@@ -157,7 +168,10 @@ describe('DEADLOCK', () => {
   it('leaves an input usable through filters', async () => {
     const locked = m.LockedInput.make(m.MemorySource.make(Buffer.from('line\n')));
     const text = m.DecodingInput.make(m.BufferedInput.make(locked));
-    await failsWith('DEADLOCK', locked.withLock(() => text.readLine()));
+    await failsWith(
+      'DEADLOCK',
+      locked.withLock(() => text.readLine()),
+    );
     expect(await text.readLine()).to.equal('line');
   });
 });

@@ -6,7 +6,9 @@ import { ROOT } from '../support/helpers.js';
 
 /** The plain names of an object's members, inherited ones too. */
 function namesOf(object) {
-  return object === Object.prototype ? [] : [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))];
+  return object === Object.prototype
+    ? []
+    : [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))];
 }
 
 describe("the library's own members", () => {
@@ -32,9 +34,23 @@ describe("the library's own members", () => {
   });
 
   it("leave a user's fields and methods alone", async () => {
-    const own = { isShared: true, watch: () => expect.fail('called'), inner: 1, ref: 2, kind: 3, lend: 4, takeBack: 5, link: 6 };
+    const own = {
+      isShared: true,
+      watch: () => expect.fail('called'),
+      inner: 1,
+      ref: 2,
+      kind: 3,
+      lend: 4,
+      takeBack: 5,
+      link: 6,
+    };
     const chunks = [];
-    const sink = Object.assign(new (class extends m.OutputBody { push = (chunk) => void chunks.push(chunk); })(), own);
+    const sink = Object.assign(
+      new (class extends m.OutputBody {
+        push = (chunk) => void chunks.push(chunk);
+      })(),
+      own,
+    );
     const filter = Object.assign(new (class extends m.InputFilter {})(m.StringSource.make('text')), own);
     const output = Object.assign(new m.ByteOutput(sink), own);
     await Object.assign(new m.CharInput(filter), own).pipeTo(m.EncodingOutput.make(output));

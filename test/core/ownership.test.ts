@@ -15,7 +15,9 @@ describe('an array that is handed out may be transferred', () => {
     strings: () => m.IterableSource.make(TEXT.split(' ').join(' |').split('|')),
     'an encoder': () => m.EncodingInput.make(m.StringSource.make(TEXT)),
     'a tap': () => m.TapInput.make(m.MemorySource.make(Buffer.from(TEXT)), transfer),
-    ...Object.fromEntries(CHUNKINGS.map((chunking) => [`a source fed ${chunking.name}`, () => chopped(Buffer.from(TEXT), chunking)])),
+    ...Object.fromEntries(
+      CHUNKINGS.map((chunking) => [`a source fed ${chunking.name}`, () => chopped(Buffer.from(TEXT), chunking)]),
+    ),
   };
   for (const [name, make] of Object.entries(sources)) {
     it(`by a reader of ${name}`, async () => {
@@ -23,13 +25,14 @@ describe('an array that is handed out may be transferred', () => {
       let text = transfer(await input.readExactly(0)) + transfer(await input.peek(0));
       transfer(await input.peek(5));
       await input.attempt(async (turn) => Promise.reject(transfer(await turn.read()))).catch(() => {});
-      text += transfer(await input.readExactly(2)) + transfer(await input.readUntil('\n')) + transfer(await input.read(3));
+      text +=
+        transfer(await input.readExactly(2)) + transfer(await input.readUntil('\n')) + transfer(await input.read(3));
       for await (const chunk of input) text += transfer(chunk);
       expect(text + transfer(await input.readAll())).to.equal(TEXT);
     });
   }
 
-  it("with no harm to the array that a MemorySource reads", async () => {
+  it('with no harm to the array that a MemorySource reads', async () => {
     const bytes = new Uint8Array(Buffer.from(TEXT));
     transfer(await m.MemorySource.make(bytes).readAll());
     expect(bytes.length).to.equal(TEXT.length);

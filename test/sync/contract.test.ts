@@ -14,7 +14,8 @@ function promising(view) {
   return new Proxy(view, {
     get(_, key) {
       if (key === 'share') return () => promising(view.share());
-      if (typeof view[key] !== 'function' || key === Symbol.asyncIterator) return key === Symbol.asyncIterator ? undefined : view[key];
+      if (typeof view[key] !== 'function' || key === Symbol.asyncIterator)
+        return key === Symbol.asyncIterator ? undefined : view[key];
       if (key === Symbol.iterator || PLAIN.includes(key)) return view[key].bind(view);
       return async (...args) => {
         const result = view[key](...args);
@@ -31,7 +32,8 @@ const viewed =
   (...args) =>
     promising(sync(make(...args)));
 const input = (name, make, options = {}) => inputContract(`a view of ${name}`, viewed(make), { chunkings, ...options });
-const output = (name, make, options = {}) => outputContract(`a view of ${name}`, viewed(make), { chunkings, ...options });
+const output = (name, make, options = {}) =>
+  outputContract(`a view of ${name}`, viewed(make), { chunkings, ...options });
 
 const marked = Buffer.from(`\ufeff${TEXT}`, 'utf16le');
 const text = { expected: TEXT };

@@ -5,7 +5,10 @@ import { RecordInput } from 'millrace/records';
 import { sync, type Sync } from 'millrace/sync';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function is<Expected>(): <Actual>(value: Actual, ...proof: Same<Expected, Actual> extends true ? [] : [never]) => void;
+declare function is<Expected>(): <Actual>(
+  value: Actual,
+  ...proof: Same<Expected, Actual> extends true ? [] : [never]
+) => void;
 
 using bytes = sync(FileSource.make('a', { blocking: true }));
 is<number>()(bytes.seek(0));

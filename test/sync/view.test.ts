@@ -19,12 +19,20 @@ describe('sync', () => {
   it('shares its stream with the handle', async () => {
     const handle = m.StringSource.make('a\nb\nc\n');
     const view = sync(handle);
-    expect([view.readLine(), await handle.readLine(), view.readLine(), handle.position]).to.deep.equal(['a', 'b', 'c', 6]);
+    expect([view.readLine(), await handle.readLine(), view.readLine(), handle.position]).to.deep.equal([
+      'a',
+      'b',
+      'c',
+      6,
+    ]);
   });
 
   it('reads a long file of UTF-16 by lines, without a pause', () => {
     const lines = Array.from({ length: 200_000 }, (_, index) => `line ${index} é`);
-    const open = () => sync(m.FileSource.make(fileWith(Buffer.from(lines.join('\r\n'), 'utf16le')), blocking)).through(m.DecodingInput.make);
+    const open = () =>
+      sync(m.FileSource.make(fileWith(Buffer.from(lines.join('\r\n'), 'utf16le')), blocking)).through(
+        m.DecodingInput.make,
+      );
     expect([...open().lines()].join()).to.equal(lines.join());
     let count = 0;
     expect(open().forEachLine(() => void count++)).to.equal(undefined);
@@ -41,7 +49,9 @@ describe('sync', () => {
   it('seeks, skips, fills and pipes', () => {
     const input = sync(m.FileSource.make(fileWith('0123456789'), blocking));
     const target = new Uint8Array(2);
-    expect([input.size(), input.seek(1), input.skip(2), input.readInto(target), ...target]).to.deep.equal([10, 1, 2, 2, 51, 52]);
+    expect([input.size(), input.seek(1), input.skip(2), input.readInto(target), ...target]).to.deep.equal([
+      10, 1, 2, 2, 51, 52,
+    ]);
     const copy = tempPath();
     expect(input.pipeTo(m.FileSink.make(copy, blocking))).to.equal(5);
     expect(readFileSync(copy, 'utf8')).to.equal('56789');
@@ -96,7 +106,10 @@ describe('sync', () => {
   }
 
   it('throws the failure of a source or an encoder', () => {
-    expect(() => sync(m.FileSource.make(tempPath(), blocking).through(m.DecodingInput.make)).readAll()).to.throw(m.StreamError, /ENOENT/);
+    expect(() => sync(m.FileSource.make(tempPath(), blocking).through(m.DecodingInput.make)).readAll()).to.throw(
+      m.StreamError,
+      /ENOENT/,
+    );
     const sink = m.MemorySink.make();
     const output = sync(m.EncodingOutput.make(sink, { encoding: 'latin1' }));
     output.write('a€');

@@ -13,7 +13,11 @@ describe('the start of a text', () => {
 
     it(`is not UTF-32 for its leading NULs, when fed ${chunking.name}`, async () => {
       for (const count of [2, 3, 4, 5, 4096])
-        await failsWith('ENCODING', decode(raw(`${'\0'.repeat(count)}service started\n`), { errors: 'replace' }).readAll(), /NUL/);
+        await failsWith(
+          'ENCODING',
+          decode(raw(`${'\0'.repeat(count)}service started\n`), { errors: 'replace' }).readAll(),
+          /NUL/,
+        );
       expect(await decode(raw('\0\0\0a\0\x01\xf6\0')).readAll()).to.equal('a😀');
     });
 
@@ -64,7 +68,8 @@ describe('appending text', () => {
     it(`writes one mark in ${encoding}, through any filter`, async () => {
       const file = tempPath();
       const filters = [(sink) => sink, m.BufferedOutput.make, (sink) => new m.ByteOutput(new Forwarding(sink))];
-      for (const filter of filters) await m.StringSource.make('ab').pipeTo(m.EncodingOutput.make(filter(append(file)), { encoding, bom: true }));
+      for (const filter of filters)
+        await m.StringSource.make('ab').pipeTo(m.EncodingOutput.make(filter(append(file)), { encoding, bom: true }));
       expect(await m.DecodingInput.make(m.FileSource.make(file), { keepBom: true }).readAll()).to.equal('\ufeffababab');
     });
   }

@@ -137,7 +137,8 @@ export class StreamRef<S extends Stream = Stream> {
 
   /** The answer to a call on a closed handle. The first error wins, so a broken stream repeats its failure. */
   closedError(): StreamError {
-    if (!this.share.ownsStream) return new StreamError('CLOSED', `This guard on ${this} has been released, or this attempt is over`);
+    if (!this.share.ownsStream)
+      return new StreamError('CLOSED', `This guard on ${this} has been released, or this attempt is over`);
     return this.stream.failure ?? new StreamError('CLOSED', `${this} is closed`);
   }
 

@@ -60,7 +60,8 @@ function check(): boolean {
   standing = new Set(notices);
   if (notices.size > 0) nextTurn(() => {});
   // A filter that waits for its sink names the whole chain.
-  const isInner = ({ chain }: Notice): boolean => due.some((outer) => outer.chain.includes(`(${chain})`));
+  const isInner = ({ chain, message }: Notice): boolean =>
+    due.some((outer) => outer.chain.includes(`(${chain})`) && outer.message === message.split(chain).join(outer.chain));
   for (const notice of due) if (!isInner(notice)) warn(notice.message);
   return false;
 }

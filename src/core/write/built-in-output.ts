@@ -20,7 +20,7 @@ export abstract class BuiltInOutput<C extends Chunk, To extends Chunk = C> exten
   }
 
   /** @internal `size`, unless others write to the sink too: they could then come between the pieces of a write. */
-  protected pieceSize(size: number): number {
+  protected [hidden.pieceSize](size: number): number {
     return this[hidden.isShared]() ? Infinity : size;
   }
 }

@@ -127,17 +127,17 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal As `flush`, but it never syncs. */
-  settle(): Awaitable<void> {
+  [hidden.settle](): Awaitable<void> {
     return after(drive(this.#whenIdle()), ignore);
   }
 
   /** @internal */
-  size(): Awaitable<number> {
+  [hidden.size](): Awaitable<number> {
     return after(drive(this.#whenIdle()), (file) => drive(file.size()));
   }
 
   /** @internal */
-  moveTo(position: number): void {
+  [hidden.moveTo](position: number): void {
     if (this.#mode === 'append') throw new TypeError(`Cannot seek in ${this}, which appends. Use mode 'update'`);
     this.#position = this.#arrived = position;
   }

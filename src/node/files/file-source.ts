@@ -123,7 +123,7 @@ export class FileSource extends InputBody<Uint8Array> {
     const size = ifPossible(() => (this.#file.opened as OpenFile).sizeNow()) ?? 0;
     const count = Math.min(max, Math.min(size, this.#end) - reader.position);
     if (count < shortest) return 0;
-    this.moveTo(reader.position + count - this.#start);
+    this[hidden.moveTo](reader.position + count - this.#start);
     return count;
   }
 
@@ -145,12 +145,12 @@ export class FileSource extends InputBody<Uint8Array> {
   }
 
   /** @internal */
-  size(): Awaitable<number> {
+  [hidden.size](): Awaitable<number> {
     return drive(this.#size());
   }
 
   /** @internal Allowed during a `pull`, if the file can seek. */
-  moveTo(position: number): void {
+  [hidden.moveTo](position: number): void {
     this.#position = this.#start + position;
     this.#hasMoved = true;
     this.#readAhead = undefined;

@@ -5,6 +5,7 @@
 //
 // Or it is emptied. It may have grown past the old position before anyone looks, so its size proves nothing: each read
 // starts a little early, and checks that the bytes last delivered are still there.
+import * as hidden from '../../core/hidden.js';
 import { CHUNK_SIZE, InputBody } from '../../core/body.js';
 import { checkInteger } from '../../core/support/arguments.js';
 import { quietly } from '../../core/support/awaitable.js';
@@ -64,7 +65,7 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     return Math.max(0, size - this.#base);
   }
 
-  moveTo(position: number): void {
+  [hidden.moveTo](position: number): void {
     if (this.#base + position < 0) throw new RangeError(`Position ${position} of ${this} has been rotated away`);
     this.#offset = this.#base + position;
     this.#before = BYTES.empty;

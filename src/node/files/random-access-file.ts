@@ -50,18 +50,18 @@ class WriteRecorder extends BuiltInOutput<Uint8Array> {
   }
 
   /** Waits until the file has all that has been pushed, also while the sink is closing. */
-  settle(): Awaitable<void> {
+  [hidden.settle](): Awaitable<void> {
     const pusher = this.sink[hidden.ref].stream;
-    const draining = pusher.gate.run(pusher.drainStep(() => this.#body.settle()));
+    const draining = pusher.gate.run(pusher.drainStep(() => this.#body[hidden.settle]()));
     if (draining instanceof Call) return draining.promise;
   }
 
-  size(): Awaitable<number> {
-    return after(this.settle(), () => this.#body.size());
+  [hidden.size](): Awaitable<number> {
+    return after(this[hidden.settle](), () => this.#body[hidden.size]());
   }
 
-  moveTo(position: number): void {
-    this.#body.moveTo(position);
+  [hidden.moveTo](position: number): void {
+    this.#body[hidden.moveTo](position);
     this.sink[hidden.ref].stream.moveTo(position);
   }
 
@@ -83,8 +83,8 @@ class SettledSource extends FileSource {
     this.#settle = settle;
   }
 
-  override size(): Awaitable<number> {
-    return after(drive(this.#settle()), () => super.size());
+  override [hidden.size](): Awaitable<number> {
+    return after(drive(this.#settle()), () => super[hidden.size]());
   }
 }
 
@@ -105,7 +105,7 @@ export class RandomAccessFile implements AsyncDisposable {
     const { path, descriptor } = new Target(file);
     const system = systemFor(false);
     // A write that has failed is the output's to report.
-    const settle = (): Task<void> => waitQuietly(() => recorder.settle());
+    const settle = (): Task<void> => waitQuietly(() => recorder[hidden.settle]());
     const shared = new Lazy(function* (): Task<OpenFile> {
       const flags = fs.constants.O_RDWR | MODES[mode] | (durable ? flagForSyncing() : 0);
       const opened = descriptor
@@ -160,7 +160,7 @@ export class RandomAccessFile implements AsyncDisposable {
     const buffer = this.input[hidden.ref].stream;
     const { position } = buffer;
     if (position >= end || buffer.failure !== undefined) return;
-    this.#source.moveTo(position);
+    this.#source[hidden.moveTo](position);
     buffer.restart(position);
   }
 }
