@@ -25,7 +25,15 @@ export function concatBytes(
   return whole;
 }
 
+/** The last short array that was found to fill its `buffer`. Asking again at each filter of a chain would be slow. */
+let lastWhole: Uint8Array | undefined;
+const LONGEST_REMEMBERED = 64 * 1024;
+
 /** `bytes` itself if it fills its `buffer`, and otherwise a copy that does. For an array that is being given up. */
 export function transferable(bytes: Uint8Array): Uint8Array {
-  return bytes.length > 0 && bytes.length === bytes.buffer.byteLength ? bytes : copyBytes(bytes);
+  if (bytes === lastWhole) return bytes;
+  const { length } = bytes;
+  if (length === 0 || length !== bytes.buffer.byteLength) return copyBytes(bytes);
+  if (length <= LONGEST_REMEMBERED) lastWhole = bytes;
+  return bytes;
 }

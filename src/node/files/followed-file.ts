@@ -59,7 +59,7 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
   }
 
   /** The position of the end of the file that is being read. */
-  async size(): Promise<number> {
+  async [hidden.size](): Promise<number> {
     await this.#look();
     const size = this.#files.length === 0 ? 0 : await drive(this.#files[0].size());
     return Math.max(0, size - this.#base);
