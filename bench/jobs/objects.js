@@ -56,20 +56,35 @@ function makeParts(count, Kind = Part) {
   return parts;
 }
 
-/** Each part links to the next, and the last to the first. */
-function makeRing(count) {
-  const parts = makeParts(count);
-  parts.forEach((part, id) => (part.link = parts[(id + 1) % count]));
-  return parts;
-}
-
-const millrace = {
-  async write(parts) {
+const throughMemory = (type) => ({
+  async write(value) {
     const sink = MemorySink.make();
-    await ObjectOutput.make(EndianOutput.make(sink)).write(Parts, parts);
+    await ObjectOutput.make(EndianOutput.make(sink)).write(type, value);
     return sink.bytes();
   },
-  read: (bytes) => ObjectInput.make(EndianInput.make(MemorySource.make(bytes))).read(Parts),
+  read: (bytes) => ObjectInput.make(EndianInput.make(MemorySource.make(bytes))).read(type),
+});
+const millrace = throughMemory(Parts);
+
+class Link {
+  next = null;
+}
+const LinkRef = ref(() => LinkType);
+const LinkType = persistent(Link, { name: 'Link', fields: { next: t.optional(LinkRef) } });
+
+/** Writes a ring of `count` links, and reads it back. Its result is the length of the copy. */
+const ringSide = (count) => () => {
+  const first = new Link();
+  let last = first;
+  for (let made = 1; made < count; made++) last = last.next = new Link();
+  last.next = first;
+  const { write, read } = throughMemory(LinkRef);
+  return async () => {
+    const copy = await read(await write(first));
+    let length = 1;
+    for (let link = copy.next; link !== copy; link = link.next) length++;
+    return length;
+  };
 };
 
 const v8 = { write: serialize, read: deserialize };
@@ -122,5 +137,9 @@ export default [
   linked('nine fields', Gear),
   linked('four fields', Part),
   { name: 'Linked instances, 100,000 and 1,000,000', sizes: tenfold(makeParts) },
-  { name: 'A ring of references, 100,000 and 1,000,000', sizes: tenfold(makeRing) },
+  {
+    name: 'A ring of references, 100,000 and 1,000,000, in a heap of 256 MB',
+    flags: ['--max-old-space-size=256'],
+    sizes: { small: ringSide(100_000), large: ringSide(1_000_000) },
+  },
 ];

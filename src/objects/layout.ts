@@ -42,7 +42,7 @@ export const currentLayout = cached((target: Class): Layout => {
 /** Whether a read of `given` can be expected to give `undefined`. */
 function admitsUndefined(given: Description): boolean {
   const type = resolve(given);
-  if (type.kind !== 'convert') return type.kind === 'void';
+  if (type.kind !== 'convert') return ['void', 'literal', 'padding', 'align'].includes(type.kind);
   return resolve(type.type).kind === 'optional' || admitsUndefined(type.type);
 }
 

@@ -30,7 +30,7 @@ function testFor(type: Description): Test {
     case 'typedArray':
       return (value) => isTypedArray(value) && value[Symbol.toStringTag] === type.name;
     case 'enum':
-      return (value) => type.numberOf.has(value as string);
+      return (value) => type.numberOf.has(value as string) || (type.isOpen && numberTest(type.range)(value));
     case 'optional': {
       const test = testFor(type.type);
       return (value) => value === null || value === undefined || test(value);

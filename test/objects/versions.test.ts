@@ -104,6 +104,7 @@ describe('versions of a class', () => {
     const Kind = t.enum({ a: 1 });
     const cases = [
       [t.uint8, 255, 256],
+      [t.enum({ a: 1 }, { as: t.uint8, open: true }), 7, 256],
       [t.int32, 1, 1.5],
       [t.int64, 1n, 1],
       [t.float64, 1.5, '1.5'],
