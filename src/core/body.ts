@@ -107,6 +107,9 @@ export abstract class OutputBody<C extends Chunk> {
   /** @internal As `ErrorLatch.watch`, for a sink that can find out between calls that the next `push` would fail. */
   [hidden.watch]?(listener: (error: unknown) => void): () => void;
 
+  /** @internal Whether a filter has to see how long its sink takes, also where that writes through. */
+  [hidden.timesSink]?(): boolean;
+
   /** @internal How many elements the handle may hold before a writer has to wait; `CHUNK_SIZE` by default. See `Pusher.writesThrough` for 0. */
   [hidden.gatherLimit]?(): number;
 

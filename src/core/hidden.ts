@@ -36,6 +36,7 @@ export const attach: unique symbol = Symbol('attach');
 export const waiting: unique symbol = Symbol('waiting');
 export const nextChunk: unique symbol = Symbol('nextChunk');
 export const watch: unique symbol = Symbol('watch');
+export const timesSink: unique symbol = Symbol('timesSink');
 export const gatherLimit: unique symbol = Symbol('gatherLimit');
 export const mayCloseSinkEarly: unique symbol = Symbol('mayCloseSinkEarly');
 export const arrived: unique symbol = Symbol('arrived');

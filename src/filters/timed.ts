@@ -77,6 +77,11 @@ export class TimedOutput<C extends Chunk> extends BuiltInOutput<C> {
     return this.#inTime(this.sink.close());
   }
 
+  /** @internal */
+  override [hidden.timesSink](): boolean {
+    return true;
+  }
+
   #inTime(outcome: Awaitable<void>): Awaitable<void> {
     if (!isPending(outcome) || this.#timeout === Infinity) return outcome;
     return new Promise((resolve, reject) => {

@@ -6,7 +6,7 @@ import type { Input } from '../core/input.js';
 import type { Chunk } from '../core/support/kind.js';
 import { ReadBuffer } from '../core/read/read-buffer.js';
 import { Hub } from './hub.js';
-import { Mark, NOWHERE, Word } from './memory.js';
+import { Death, Mark, NOWHERE, Word } from './memory.js';
 import { pack, type ToHub } from './messages.js';
 
 class Forwarder extends InputFilter<Chunk> {
@@ -20,7 +20,6 @@ export class InputHub extends Hub {
   readonly #backlog: ReadBuffer<Chunk>;
   /** The source is left alone until a member asks: at first, and after a timeout. */
   #isPaused = true;
-  #isClosed = false;
   #low = 0;
   #high = 0;
 
@@ -31,20 +30,22 @@ export class InputHub extends Hub {
     this.#backlog.restart(0);
     // A step that never finishes, and so is run again whenever the source has news.
     this.#backlog.gate.run(() => {
-      if (this.#isClosed) return WAIT;
-      this.bell.listen();
+      if (this.isShut) return WAIT;
+      this.listen();
       if (!this.#isPaused) this.#publish();
       return WAIT;
     });
   }
 
   close(): Promise<void> {
-    this.#isClosed = true;
     this.shut();
+    // No member accepts a copy after a jump.
+    this.#jumpTo(this.#high);
+    this.memory.recycle();
     return this.#backlog.close();
   }
 
-  protected serve(): void {
+  serve(): void {
     this.#isPaused = false;
     this.#backlog.gate.advance();
   }
@@ -59,8 +60,15 @@ export class InputHub extends Hub {
     memory.set(Mark.Wanted, position);
     this.#jumpTo(position);
     Atomics.add(memory.words, Word.Patches, 1);
-    this.unlock();
+    this.lock.unlock();
     this.serve();
+  }
+
+  /** A member that had passed the lock on was about to put elements back. */
+  protected rollBack(): Death {
+    const { words } = this.memory;
+    const hasConsumed = Atomics.load(words, Word.HasConsumed) === 1 || Atomics.load(words, Word.Holder) < 0;
+    return hasConsumed ? Death.Harmful : Death.Harmless;
   }
 
   #dropConsumed(): void {
@@ -82,7 +90,7 @@ export class InputHub extends Hub {
         if (isWait(piece)) return;
         if (piece === null) memory.set(Mark.End, this.#high);
         else this.#append(memory.kind.slice(piece, 0, Math.min(piece.length, limit - this.#high)));
-        this.dataBell.ring();
+        this.ringData();
         if (piece === null) return;
       }
     } catch (error) {
@@ -114,7 +122,8 @@ export class InputHub extends Hub {
       return this.announce({ type: 'failure', error: pack(error), position: this.#high });
     }
     this.#isPaused = true;
-    const holder = Atomics.load(this.memory.words, Word.Holder);
-    if (this.memory.get(Mark.Wanted) === this.#high) this.tell(holder, { type: 'interruption', error: pack(error) });
+    if (this.memory.get(Mark.Wanted) !== this.#high) return;
+    const number = Atomics.add(this.memory.words, Word.Interruptions, 1);
+    this.tellAll({ type: 'interruption', error: pack(error), number });
   }
 }

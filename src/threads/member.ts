@@ -1,13 +1,14 @@
 import { StreamError } from '../core/errors.js';
 import { BYTES, CHARS, type Chunk } from '../core/support/kind.js';
 import { Wakeup } from '../core/support/wakeup.js';
-import { Bell } from './bell.js';
 import { ThreadLock } from './lock.js';
-import { SharedMemory, Word } from './memory.js';
+import { OwnWord, SharedMemory, Stage, Word } from './memory.js';
 import { unpack, type ToHub, type ToMember } from './messages.js';
 import type { Admission } from './ticket.js';
 
-/** What a member has to do in the thread that owns the stream, where its hub is at hand. */
+const { threadId } = process.getBuiltinModule('node:worker_threads');
+
+/** What the owner's member can do, since its hub is at hand. */
 export interface Ownership {
   /** The error that broke the stream, as it was before it went through a port. */
   readonly failure: StreamError | undefined;
@@ -16,112 +17,168 @@ export interface Ownership {
   isTransactional?(): boolean;
 }
 
-/** One handle's connection to a shared stream. The owner's handle is a member like any other. */
-export class Member {
+/** A member's stream, as the member sees it. */
+export interface MemberStream {
+  /** Told of a chance to take the lock, of a message, and that the hub has gone. */
+  noteChange(): void;
+}
+
+/** One handle's connection to a shared stream. The owner's and the attached ones differ in how they reach the hub. */
+export abstract class Member {
+  abstract readonly ownership: Ownership | undefined;
   readonly memory: SharedMemory;
   readonly lock: ThreadLock;
-  readonly hubBell: Bell;
-  readonly dataBell: Bell;
+  /** The hub runs in this thread, so this thread cannot be blocked while the stream is in use. */
+  readonly isBesideHub: boolean;
   /** The stream's failure, and where an input has it. */
   failure: { error: StreamError; position: number } | undefined = undefined;
   interruption: StreamError | undefined = undefined;
-  flushes = 0;
+  /** How many of its posts the hub has confirmed. */
+  confirmed = 0;
   hasClosedWell = false;
   hasLeft = false;
   /** The answer to every call, once the hub is gone. */
   fate: StreamError | undefined = undefined;
-  /** Called on a chance to take the lock, and when the hub has gone. */
-  onChange: () => void = () => {};
+  protected isWaitingForLock = false;
+  protected isWaitingForHub = false;
   readonly #admission: Admission;
   readonly #news = new Wakeup();
-  #isWaitingAtGate = false;
+  /** Weak, since ports and bells keep a member alive, and a handle that is dropped must be collected. */
+  #stream: WeakRef<MemberStream> | undefined = undefined;
+  /** The stream while its calls wait, when nothing else may refer to it. */
+  #kept: MemberStream | undefined = undefined;
   #isWaitingForNews = false;
+  /** The number of the first interruption that came after the wait for news began. */
+  #nextInterruption = 0;
+  #isWaitingAtGate = false;
+  #isUnconfirmed = false;
 
-  constructor(
-    admission: Admission,
-    readonly ownership?: Ownership,
-  ) {
-    const { port, buffer, isText, id } = (this.#admission = admission);
-    this.memory = new SharedMemory<Chunk>(isText ? CHARS : BYTES, buffer);
-    this.lock = new ThreadLock(this.memory.words, id, () => this.#change());
-    this.hubBell = new Bell(this.memory.words, Word.HubBell);
-    this.dataBell = new Bell(this.memory.words, Word.DataBell, () => this.wake());
-    port.on('message', (message: ToMember) => this.#receive(message));
-    port.on('close', () => this.#loseHub());
-    // A port that has closed already emits nothing more. The only sign of that is that it cannot be referenced.
-    port.ref();
-    if ((port as { hasRef?(): boolean }).hasRef?.() === false) this.#loseHub();
-    port.unref();
+  constructor(admission: Admission) {
+    this.#admission = admission;
+    this.memory = new SharedMemory<Chunk>(admission.isText ? CHARS : BYTES, admission);
+    this.lock = new ThreadLock(this.memory.words, admission.id, () => this.#change());
+    this.isBesideHub = admission.ownerThread === threadId;
+  }
+
+  abstract send(message: ToHub): void;
+
+  /** Has the hub look at the shared memory. */
+  abstract ringHub(): void;
+
+  /** Makes new data in the ring count as news. Look at the ring after this, never only before. */
+  listenForData(): void {}
+
+  /** Takes in the messages that have come, without waiting for the event loop. */
+  readMessages(): void {}
+
+  /** Names the stream that the member works for. */
+  serve(stream: MemberStream): void {
+    this.#stream = new WeakRef(stream);
   }
 
   /** Whether the hub has closed or gone. `fate` may still be on its way. */
   isClosed(): boolean {
-    return this.fate !== undefined || Atomics.load(this.memory.words, Word.IsClosed) === 1;
+    return this.fate !== undefined || this.#stage() !== Stage.Open;
   }
 
-  send(message: ToHub): void {
-    this.#admission.port.postMessage(message);
+  /** What calls on a closed stream fail with; undefined until that is known. */
+  refusal(): StreamError | undefined {
+    return this.fate ?? (this.#stage() === Stage.Closing ? this.#closedError() : undefined);
   }
 
   /** Resolves to `value` after a message, a ring of a bell that the member listens to, or `wake()`. */
   waitForNews<T = void>(value?: T): Promise<T> {
     this.#isWaitingForNews = true;
-    this.#keepAlive();
+    this.#nextInterruption = Atomics.load(this.memory.words, Word.Interruptions);
+    this.#noteWaits();
     return this.#news.wait(value);
+  }
+
+  /** Whether `waitForNews` is pending. */
+  needsNews(): boolean {
+    return this.#isWaitingForNews;
   }
 
   wake(): void {
     if (!this.#isWaitingForNews) return;
     this.#isWaitingForNews = false;
-    this.#keepAlive();
+    this.#noteWaits();
     this.#news.notify();
   }
 
-  setWaitingAtGate(isWaiting: boolean): void {
-    if (isWaiting === this.#isWaitingAtGate) return;
-    this.#isWaitingAtGate = isWaiting;
-    this.#keepAlive();
+  /** Says what the first call at the gate waits for: a lock that another thread can free, or a message of the hub. */
+  setWaiting(forLock: boolean, forHub: boolean): void {
+    if (forLock === this.isWaitingForLock && forHub === this.#isWaitingAtGate) return;
+    this.isWaitingForLock = forLock;
+    this.#isWaitingAtGate = forHub;
+    this.#noteWaits();
   }
 
-  /** The rings end this member's own sleeps, which cannot be cancelled. */
+  /** Says whether calls wait for the hub to confirm a post. */
+  setUnconfirmed(isUnconfirmed: boolean): void {
+    if (isUnconfirmed === this.#isUnconfirmed) return;
+    this.#isUnconfirmed = isUnconfirmed;
+    this.#noteWaits();
+  }
+
+  /** See `OwnWord.IsAtRisk`. */
+  setAtRisk(isAtRisk: boolean): void {
+    Atomics.store(this.#admission.ownWords, OwnWord.IsAtRisk, Number(isAtRisk));
+  }
+
+  /** Ends the connection. */
   leave(): void {
     this.hasLeft = true;
     this.lock.giveUp();
-    this.lock.bell.ring();
-    this.dataBell.ring();
-    this.#admission.port.close();
+    this.setWaiting(false, false);
+  }
+
+  /** Takes a message of the hub. */
+  receive(message: ToMember): void {
+    if (message.type === 'failure')
+      this.failure = { error: this.ownership?.failure ?? unpack(message.error), position: message.position };
+    else if (message.type === 'confirmed') this.confirmed += message.count;
+    else if (message.type === 'closed') this.hasClosedWell = true;
+    else if (this.#isWaitingForNews && message.number >= this.#nextInterruption)
+      this.interruption = unpack(message.error);
+    if (message.type === 'confirmed') this.#change();
+    else this.wake();
+  }
+
+  /** Told that the hub has gone, after its last message. */
+  loseHub(): void {
+    this.fate ??= this.failure?.error ?? this.#closedError();
+    this.#change();
   }
 
   toString(): string {
     return `Shared(${this.#admission.name})`;
   }
 
-  /** `Atomics.waitAsync` does not keep a thread alive, so the port does, for as long as a call waits. */
-  #keepAlive(): void {
-    if (this.#isWaitingAtGate || this.#isWaitingForNews) this.#admission.port.ref();
-    else this.#admission.port.unref();
+  /** Told when the waits have changed. `Atomics.waitAsync` does not keep a thread alive, so something else has to. */
+  protected abstract keepAlive(): void;
+
+  #noteWaits(): void {
+    this.isWaitingForHub = this.#isWaitingAtGate || this.#isWaitingForNews || this.#isUnconfirmed;
+    this.#kept = this.isWaitingForHub || this.isWaitingForLock ? (this.#kept ?? this.#stream?.deref()) : undefined;
+    this.keepAlive();
   }
 
-  #receive(message: ToMember): void {
-    if (message.type === 'failure')
-      this.failure = { error: this.ownership?.failure ?? unpack(message.error), position: message.position };
-    else if (message.type === 'flushed') this.flushes++;
-    else if (message.type === 'closed') this.hasClosedWell = true;
-    else if (this.#isWaitingForNews) this.interruption = unpack(message.error);
-    this.wake();
+  #stage(): Stage {
+    return Atomics.load(this.memory.words, Word.Stage);
   }
 
-  #loseHub(): void {
+  #closedError(): StreamError {
     const reason =
-      Atomics.load(this.memory.words, Word.IsClosed) === 1
-        ? 'its owner has closed it'
-        : 'the thread that owned it has ended, or the port of its ticket was sent elsewhere';
-    this.fate ??= this.failure?.error ?? new StreamError('CLOSED', `${this} is closed: ${reason}`);
-    this.#change();
+      this.#stage() === Stage.Open
+        ? 'the thread that owned it has ended, or the port of its ticket was sent elsewhere'
+        : 'its owner has closed it';
+    return new StreamError('CLOSED', `${this} is closed: ${reason}`);
   }
 
   #change(): void {
+    const stream = this.#kept ?? this.#stream?.deref();
     this.wake();
-    this.onChange();
+    stream?.noteChange();
   }
 }

@@ -1,16 +1,21 @@
 // The layout of a shared stream's memory. `docs/thread-protocol.md` says who may write what, and when.
-import { Buffer } from 'node:buffer';
 import { CHARS, type Chunk, type Kind } from '../core/support/kind.js';
 
 /** The 32-bit words. */
 export enum Word {
   /** The member that holds the lock; its negative while the hub holds it on that member's behalf; or 0. */
   Holder,
-  /** The queue number of the longest waiter that has spoken up, or 0. */
-  Heir,
+  /** One more than the id of the thread whose guard holds the lock; else 0. */
+  GuardThread,
+  /** 1 once a reader has consumed something under its present hold of the lock. */
+  HasConsumed,
+  /** The queue number of the waiter whose turn is next, or 0. */
+  NextUp,
   NextNumber,
-  IsAbandoned,
-  IsClosed,
+  /** A `Death` that no call has reported. */
+  Death,
+  /** A `Stage`. */
+  Stage,
   LockBell,
   DataBell,
   HubBell,
@@ -18,6 +23,33 @@ export enum Word {
   Jumps,
   /** How often `unread` has changed elements that members may have copied. */
   Patches,
+  /** How often the source has had an error that passes. */
+  Interruptions,
+}
+
+/** What became of the last holder of the lock. */
+export enum Death {
+  None,
+  /** It ended, and had neither consumed nor written anything. */
+  Harmless,
+  /** It ended, perhaps in the middle of a record. */
+  Harmful,
+}
+
+/** Whether the stream takes calls. */
+export enum Stage {
+  Open,
+  /** The owner is closing an output, so calls fail with CLOSED. */
+  Closing,
+  /** The hub's last messages say how the stream has ended. */
+  Over,
+}
+
+/** The words that each ticket has to itself. */
+export enum OwnWord {
+  IsUsed,
+  /** 1 while the member has writes that would be lost, with nobody told, if its thread never ran again. */
+  IsAtRisk,
 }
 
 /** The 64-bit positions in the stream. */
@@ -43,6 +75,20 @@ function widthOf(kind: Kind<Chunk>): number {
   return kind === CHARS ? 2 : 1;
 }
 
+/** The two blocks of a stream's memory. The ring may later serve another stream; the header never does. */
+export interface Blocks {
+  readonly header: SharedArrayBuffer;
+  readonly ring: SharedArrayBuffer;
+}
+
+/**
+ * The rings of closed streams, oldest first. Shared memory is freed only when every thread has collected its reference,
+ * and V8 does not count it when it decides to collect. So a busy program would hold gigabytes of rings that it has closed.
+ */
+const spareRings: SharedArrayBuffer[] = [];
+const MOST_SPARE_BYTES = 64 * 2 ** 20;
+const MOST_SPARE_RINGS = 64;
+
 /** One thread's view of the memory: the words, the marks, and a ring in which a position always has the same place. */
 export class SharedMemory<C extends Chunk = Chunk> {
   readonly words: Int32Array;
@@ -53,18 +99,28 @@ export class SharedMemory<C extends Chunk = Chunk> {
 
   constructor(
     readonly kind: Kind<C>,
-    readonly buffer: SharedArrayBuffer,
+    readonly blocks: Blocks,
   ) {
-    this.words = new Int32Array(buffer, 0, WORDS_SIZE / 4);
-    this.#marks = new BigInt64Array(buffer, WORDS_SIZE, (HEADER_SIZE - WORDS_SIZE) / 8);
-    this.#ring = Buffer.from(buffer, HEADER_SIZE);
+    this.words = new Int32Array(blocks.header, 0, WORDS_SIZE / 4);
+    this.#marks = new BigInt64Array(blocks.header, WORDS_SIZE);
+    this.#ring = Buffer.from(blocks.ring);
     this.capacity = this.#ring.length / widthOf(kind);
   }
 
   static allocate<C extends Chunk>(kind: Kind<C>, capacity: number): SharedMemory<C> {
-    const memory = new SharedMemory(kind, new SharedArrayBuffer(HEADER_SIZE + capacity * widthOf(kind)));
+    const size = capacity * widthOf(kind);
+    const spare = spareRings.findLastIndex((ring) => ring.byteLength === size);
+    const ring = spare < 0 ? new SharedArrayBuffer(size) : spareRings.splice(spare, 1)[0];
+    const memory = new SharedMemory(kind, { header: new SharedArrayBuffer(HEADER_SIZE), ring });
     memory.set(Mark.End, NOWHERE);
     return memory;
+  }
+
+  /** Lets another stream have the ring. Call this once, when no member can write to it or accept a copy from it. */
+  recycle(): void {
+    spareRings.push(this.blocks.ring);
+    const bytes = (): number => spareRings.reduce((sum, ring) => sum + ring.byteLength, 0);
+    while (spareRings.length > MOST_SPARE_RINGS || bytes() > MOST_SPARE_BYTES) spareRings.shift();
   }
 
   get(mark: Mark): number {

@@ -11,15 +11,26 @@ export interface PackedError {
   cause: { message: string; details: Record<string, unknown> } | undefined;
 }
 
-export type ToHub = { type: 'patch'; chunk: Chunk } | { type: 'flush' } | { type: 'abort'; error: PackedError };
+/** What a writer sends to the hub, which confirms each one. */
+export type Post =
+  /** A whole write, for which the hub takes the lock. */
+  | { type: 'write'; chunk: Chunk }
+  /** A write of the lock's holder, which follows what that has put in the ring. */
+  | { type: 'part'; chunk: Chunk }
+  /** Commits what the holder has written. With `unlocks`, the holder has passed the lock to the hub. */
+  | { type: 'commit'; unlocks: boolean }
+  /** Confirmed only when all that the member wrote has reached the sink. */
+  | { type: 'flush' };
+
+export type ToHub = Post | { type: 'patch'; chunk: Chunk } | { type: 'abort'; error: PackedError };
 
 export type ToMember =
   /** The stream has broken; an input at `position`, after the elements before it. */
   | { type: 'failure'; error: PackedError; position: number }
-  /** An error of the source, such as TIMEOUT, that concerns only the call that is waiting. */
-  | { type: 'interruption'; error: PackedError }
-  /** All that the member wrote has reached the sink. */
-  | { type: 'flushed' }
+  /** An error of the source, such as TIMEOUT, that concerns only the calls that are waiting. */
+  | { type: 'interruption'; error: PackedError; number: number }
+  /** The hub has dealt with `count` more of the member's posts. */
+  | { type: 'confirmed'; count: number }
   /** The owner has closed the stream without an error. */
   | { type: 'closed' };
 

@@ -1,128 +1,23 @@
 // A member's side of a shared output.
+import type { StreamRef } from '../core/schedule/stream-ref.js';
 import type { Awaitable } from '../core/support/awaitable.js';
-import { OutputBody } from '../core/body.js';
-import type { Step } from '../core/schedule/call.js';
-import type { StreamError } from '../core/errors.js';
-import * as hidden from '../core/hidden.js';
 import { CHARS, type Chunk } from '../core/support/kind.js';
+import { Pusher, type WriteStep } from '../core/write/pusher.js';
 import { ByteWriteBuffer, CharWriteBuffer, type WriteBuffer } from '../core/write/write-buffer.js';
-import { Pusher } from '../core/write/pusher.js';
 import type { Member } from './member.js';
-import { Mark } from './memory.js';
-import { pack } from './messages.js';
+import { Death } from './memory.js';
+import { RingSink } from './ring-sink.js';
 import { ThreadGate } from './thread-gate.js';
 
-/** Copies writes into the ring. `push` is called only under the lock. */
-class RingSink extends OutputBody<Chunk> {
-  pusher!: SharedPusher;
-  /** Where this member's last write ended, if that has not been committed. */
-  #uncommitted: number | undefined = undefined;
-  #hasUnflushed = false;
-
-  constructor(private readonly member: Member) {
-    super();
-  }
-
-  push(chunk: Chunk): Awaitable<void> {
-    this.#hasUnflushed = true;
-    const rest = this.#copy(chunk);
-    if (rest.length > 0) return this.#pushInParts(rest);
-  }
-
-  /** Lets the hub pass on what was pushed under this hold of the lock. */
-  commit(): void {
-    if (this.#uncommitted === undefined || this.pusher.failure !== undefined) return;
-    this.member.memory.set(Mark.Committed, this.#uncommitted);
-    this.#uncommitted = undefined;
-    this.member.hubBell.ring();
-  }
-
-  override async flush(): Promise<void> {
-    const { member } = this;
-    const { flushes } = member;
-    this.commit();
-    member.send({ type: 'flush' });
-    await this.#until(() => member.flushes > flushes || member.hasClosedWell);
-    this.#hasUnflushed = false;
-  }
-
-  /** The owner closes under the lock, so that every write that has resolved in any thread is delivered. */
-  override async close(): Promise<void> {
-    const { member } = this;
-    if (member.ownership !== undefined) {
-      await this.#until(() => member.lock.tryLock());
-      await member.ownership.close();
-    } else if (this.#hasUnflushed) {
-      await this.flush();
-    }
-    member.leave();
-  }
-
-  override async abort(reason: unknown): Promise<void> {
-    const { member } = this;
-    const error = this.pusher.failure as StreamError;
-    member.wake();
-    if (member.ownership === undefined) member.send({ type: 'abort', error: pack(error) });
-    else await member.ownership.abort?.(error, reason);
-    while (member.fate === undefined) await member.waitForNews();
-    member.leave();
-  }
-
-  override [hidden.isShared](): boolean {
-    return true;
-  }
-
-  override [hidden.gatherLimit](): number {
-    return 1;
-  }
-
-  override [hidden.isTransactional](): boolean {
-    return this.member.ownership?.isTransactional?.() === true;
-  }
-
-  override toString(): string {
-    return this.member.toString();
-  }
-
-  /** Copies as much as there is room for, and returns the rest. */
-  #copy(chunk: Chunk): Chunk {
-    const { memory } = this.member;
-    const high = this.#uncommitted ?? memory.get(Mark.High);
-    const count = Math.min(chunk.length, memory.get(Mark.Low) + memory.capacity - high);
-    memory.write(high, memory.kind.slice(chunk, 0, count));
-    memory.set(Mark.High, (this.#uncommitted = high + count));
-    return count === chunk.length ? memory.kind.empty : memory.kind.slice(chunk, count, chunk.length);
-  }
-
-  #pushInParts(chunk: Chunk): Promise<void> {
-    const { dataBell, hubBell } = this.member;
-    let rest = chunk;
-    return this.#until(() => {
-      dataBell.listen();
-      rest = this.#copy(rest);
-      hubBell.ring();
-      return rest.length === 0;
-    });
-  }
-
-  async #until(isDone: () => boolean): Promise<void> {
-    for (;;) {
-      if (this.pusher.failure !== undefined) throw this.pusher.failure;
-      if (isDone()) return;
-      if (this.member.fate !== undefined) throw this.member.fate;
-      await this.member.waitForNews();
-    }
-  }
-}
+/** A step with how it gets to the hub, where that is not by waiting for the lock. */
+type RoutedStep = WriteStep & {
+  /** A write that cannot be cancelled, and so may be posted if the lock is held. */
+  mayPost?: boolean;
+  /** A flush or a close. It adds nothing, so another thread's guard need not hold it up. */
+  isLockless?: boolean;
+};
 
 class OutputGate extends ThreadGate {
-  /** The steps of `flush` and `close`. They add nothing, so another thread's guard need not hold them up. */
-  readonly lockless = new WeakSet<Step<unknown>>();
-  /** The steps of filters and copies. These cannot try again, so they leave ABANDONED to a call that can. */
-  readonly heedless = new WeakSet<Step<unknown>>();
-  /** A write was cancelled after it had begun. It is whole all the same, so the lock is kept until it is through. */
-  #isLingering = false;
-
   constructor(
     member: Member,
     private readonly sink: RingSink,
@@ -130,27 +25,42 @@ class OutputGate extends ThreadGate {
     super(member);
   }
 
-  override advance(): void {
-    if (this.#isLingering) this.letGo();
-    super.advance();
+  override noteChange(): void {
+    const { member, sink } = this;
+    const { pusher } = sink;
+    if (member.fate !== undefined && !member.hasClosedWell && !member.hasLeft && pusher.failure === undefined) {
+      // Of all the members, the owner is the one that has to learn of a failure.
+      if (member.ownership !== undefined) pusher.noteUnseen(member.fate);
+      void pusher.fail(member.fate);
+    }
+    sink.settleConfirmations();
+    super.noteChange();
   }
 
-  protected override admit(step: Step<unknown>): boolean {
-    return this.lockless.has(step) || (!this.#isLingering && this.takeLock(!this.heedless.has(step)));
+  protected override admit(step: RoutedStep): boolean {
+    const { member } = this;
+    if (step.isLockless === true) return true;
+    // Filters, pipes and closing cannot try again, so they leave ABANDONED to a call that can.
+    const heeds = step.role === undefined ? Death.Harmless : undefined;
+    if (this.isHolding || member.isClosed()) return this.takeLock(heeds);
+    if (this.sink.isAheadOfHub()) {
+      this.setWait(step.mayPost === true ? 'none' : 'hub');
+      return step.mayPost === true;
+    }
+    if (step.mayPost !== true || member.lock.isGuardedHere()) return this.takeLock(heeds);
+    // With the lock or without it, unless the stream has just closed.
+    return this.takeLock(heeds, false) || !member.isClosed() || this.takeLock(heeds);
   }
 
   protected letGo(): void {
-    const { sink } = this;
-    this.#isLingering = !sink.pusher.hasRoom() && sink.pusher.failure === undefined;
-    if (this.#isLingering) return;
-    sink.commit();
-    this.member.lock.unlock();
+    this.sink.commit(true);
   }
 }
 
-/** A pusher that gathers nothing: a write that has resolved is in the shared memory, and outlives its thread. */
+/** A pusher that gathers nothing: a write that has been made has left its thread, and outlives that. */
 export class SharedPusher extends Pusher<Chunk> {
-  readonly #gate: OutputGate;
+  readonly #member: Member;
+  readonly #sink: RingSink;
 
   constructor(member: Member) {
     const { kind } = member.memory;
@@ -158,22 +68,31 @@ export class SharedPusher extends Pusher<Chunk> {
     const gate = new OutputGate(member, sink);
     super(kind, (kind === CHARS ? new CharWriteBuffer() : new ByteWriteBuffer()) as WriteBuffer<Chunk>, sink, gate);
     sink.pusher = this;
-    this.#gate = gate;
-    member.onChange = () => {
-      if (member.fate !== undefined && !member.hasClosedWell && !member.hasLeft) void this.fail(member.fate);
-      gate.advance();
-    };
+    sink.gate = gate;
+    this.#member = member;
+    this.#sink = sink;
+    member.serve(gate);
   }
 
-  override giveStep(chunk: Chunk): Step<void> {
-    const step = super.giveStep(chunk);
-    this.#gate.heedless.add(step);
+  override performThrough(ref: StreamRef, step: RoutedStep, signal: AbortSignal | undefined): Awaitable<void> {
+    // A thread that awaits none of its writes may never turn its event loop.
+    if (this.#sink.isAheadOfHub()) this.#member.readMessages();
+    step.mayPost = signal === undefined && !this.#member.isBesideHub;
+    return super.performThrough(ref, step, signal);
+  }
+
+  /** The owner's `close()` begins with a bare one. That waits for the lock here, where DEADLOCK leaves the stream usable. */
+  override drainStep(action?: () => Awaitable<void>): RoutedStep {
+    const step: RoutedStep = super.drainStep(action);
+    step.isLockless = action !== undefined || this.#member.ownership === undefined;
     return step;
   }
 
-  override drainStep(action?: () => Awaitable<void>): Step<void> {
-    const step = super.drainStep(action);
-    this.#gate.lockless.add(step);
-    return step;
+  protected override confirmation(): Awaitable<void> {
+    return this.#sink.confirmation();
+  }
+
+  protected override noteAtRisk(isAtRisk: boolean): void {
+    this.#member.setAtRisk(isAtRisk);
   }
 }

@@ -1,10 +1,11 @@
 // A member's side of a shared input.
 import type { Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
+import type { Call, Step } from '../core/schedule/call.js';
 import type { Chunk } from '../core/support/kind.js';
 import { ReadBuffer } from '../core/read/read-buffer.js';
 import type { Member } from './member.js';
-import { Mark, Word } from './memory.js';
+import { Death, Mark, Word } from './memory.js';
 import { ThreadGate } from './thread-gate.js';
 
 /** How much a member copies at a time. Others will consume much of it, so more would be wasted. */
@@ -31,10 +32,10 @@ class RingSource extends InputBody<Chunk> {
     memory.set(Mark.Wanted, position);
     let chunk = this.#copy(position);
     if (chunk === undefined) {
-      member.dataBell.listen();
+      member.listenForData();
       chunk = position === memory.get(Mark.End) ? memory.kind.empty : this.#copy(position);
     }
-    if (chunk === undefined || memory.get(Mark.High) - position < memory.capacity / 2) member.hubBell.ring();
+    if (chunk === undefined || memory.get(Mark.High) - position < memory.capacity / 2) member.ringHub();
     return chunk ?? member.waitForNews(memory.kind.empty);
   }
 
@@ -58,23 +59,51 @@ class RingSource extends InputBody<Chunk> {
   }
 }
 
+/** A step, with the mark that `noteSingleRead` gives it. */
+type ReadStep = Step<unknown> & { isSingle?: true };
+
 class InputGate extends ThreadGate {
   buffer!: SharedReadBuffer;
+  /** The position at which the lock was taken. */
+  #start = 0;
+  /** The first call waits for data without the lock. */
+  #isParked = false;
+
+  override run<T>(step: Step<T>): T | Call<T> {
+    const result = super.run(step);
+    if (this.isHolding) this.#parkIfIdle();
+    return result;
+  }
+
+  override advance(): void {
+    super.advance();
+    if (this.isHolding) this.#parkIfIdle();
+  }
 
   override checkpoint(): void {
     if (this.isHolding) this.buffer.commit();
     this.member.wake();
   }
 
-  protected override admit(): boolean {
-    const { member } = this;
+  protected override admit(step: ReadStep): boolean {
+    const { member, buffer } = this;
     const wasHolding = this.isHolding;
+    if (this.#isParked && member.needsNews()) return false;
+    this.#isParked = false;
     // An input that had reached its end keeps answering so, whatever has become of its owner.
     const isOver = member.isClosed() && member.memory.get(Mark.Committed) === member.memory.get(Mark.End);
-    if (isOver) member.setWaitingAtGate(false);
-    else if (!this.takeLock()) return false;
-    if (!wasHolding) this.buffer.catchUp();
+    if (isOver) this.setWait('none');
+    else if (!this.takeLock(step.isSingle ? Death.Harmless : Death.Harmful)) return false;
+    if (wasHolding) return true;
+    buffer.catchUp();
+    this.#start = buffer.position;
     return true;
+  }
+
+  protected override dismiss(): void {
+    if (this.#isParked) this.member.wake();
+    this.#isParked = false;
+    super.dismiss();
   }
 
   protected letGo(): void {
@@ -83,7 +112,16 @@ class InputGate extends ThreadGate {
     member.wake();
     if (unread === 0) return member.lock.unlock();
     member.lock.passToHub();
-    member.send({ type: 'patch', chunk: this.buffer.view(unread) });
+    member.send({ type: 'patch', chunk: this.buffer.kind.copy(this.buffer.view(unread)) });
+  }
+
+  /** A call that has not seen a single element can go on from any position, so its thread may block or die without harm. */
+  #parkIfIdle(): void {
+    const { member, buffer } = this;
+    if (!member.needsNews() || this.isHeld() || buffer.size > 0 || buffer.position !== this.#start) return;
+    this.isHolding = false;
+    this.#isParked = true;
+    member.lock.unlock();
   }
 }
 
@@ -102,6 +140,11 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
     source.buffer = gate.buffer = this;
     this.#member = member;
     this.restart(0);
+    member.serve(gate);
+  }
+
+  override noteSingleRead(step: ReadStep): void {
+    step.isSingle = true;
   }
 
   /** Drops what other threads have consumed since this one last held the lock. */
@@ -117,16 +160,23 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
     this.#patches = patches;
   }
 
-  /** Tells the other threads what has been consumed. Returns how many elements before that have been put back. */
+  /** Tells the other threads what has been consumed for good. Returns how many elements before that have been put back. */
   commit(): number {
+    if (this.isInAttempt()) return 0;
     const { position } = this;
     const reach = (this.#reach = Math.max(this.#reach, position));
-    if (reach !== this.#committed) this.#member.memory.set(Mark.Committed, (this.#committed = reach));
+    if (reach !== this.#committed) {
+      const { memory } = this.#member;
+      memory.words[Word.HasConsumed] = 1;
+      memory.set(Mark.Committed, (this.#committed = reach));
+    }
     return reach - position;
   }
 
   override unread(chunk: Chunk): void {
-    this.#reach = Math.max(this.#reach, this.position);
+    const reach = this.#reach;
+    this.onRewind(() => (this.#reach = reach));
+    this.#reach = Math.max(reach, this.position);
     super.unread(chunk);
   }
 

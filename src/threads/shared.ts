@@ -1,16 +1,20 @@
 import { checkInstance, checkInteger } from '../core/support/arguments.js';
-import { twin, type Handle } from '../core/handle.js';
+import { handleOn, type Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
-import { makeInput, type ByteInput, type CharInput, type InputOf } from '../core/inputs.js';
-import type { Chunk } from '../core/support/kind.js';
+import { ByteInput, CharInput, type InputOf } from '../core/inputs.js';
+import { CHARS, type Chunk } from '../core/support/kind.js';
+import { checkOptions } from '../core/support/options.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
-import { makeOutput, Output, type ByteOutput, type CharOutput, type OutputOf } from '../core/output.js';
+import { ByteOutput, CharOutput, Output, type OutputOf } from '../core/output.js';
 import { withGuards, type Locked } from '../core/schedule/guard.js';
+import { takeOver } from '../core/write/writing.js';
+import { AttachedMember } from './attached-member.js';
 import type { Hub } from './hub.js';
 import { InputHub } from './input-hub.js';
-import { Member } from './member.js';
+import type { Member } from './member.js';
 import { OutputHub } from './output-hub.js';
+import { OwnerMember } from './owner-member.js';
 import { SharedPusher } from './shared-pusher.js';
 import { SharedReadBuffer } from './shared-read-buffer.js';
 import { redeem, type Ticket } from './ticket.js';
@@ -21,25 +25,26 @@ export type Shared<H> = Locked<H> & {
   ticket(): Ticket<H>;
 };
 
-function capacityOf({ capacity = 2 ** 20 }: { capacity?: number }): number {
+function capacityOf(maker: string, options: { capacity?: number }): number {
+  const { capacity = 2 ** 20 } = checkOptions(maker, options, ['capacity']);
   return checkInteger('capacity', capacity, 1, 2 ** 29);
 }
 
-function inputOf(member: Member): Locked<Handle> {
-  const buffer = new SharedReadBuffer(member);
-  return withGuards(twin(makeInput(buffer.kind, buffer.body), new StreamRef(buffer)));
+function inputOf(member: Member): Locked<Input<Chunk>> {
+  const type = member.memory.kind === CHARS ? CharInput : ByteInput;
+  return withGuards(handleOn<Input<Chunk>>(type, new StreamRef(new SharedReadBuffer(member))));
 }
 
-function outputOf(member: Member): Locked<Handle> {
-  const pusher = new SharedPusher(member);
-  return withGuards(twin(makeOutput(pusher.kind, pusher.body), new StreamRef(pusher)));
+function outputOf(member: Member): Locked<Output<Chunk>> {
+  const type = member.memory.kind === CHARS ? CharOutput : ByteOutput;
+  return withGuards(handleOn<Output<Chunk>>(type, new StreamRef(new SharedPusher(member))));
 }
 
-function own(hub: Hub, handleOf: (member: Member) => Locked<Handle>): Shared<Handle> {
-  return Object.assign(handleOf(new Member(hub.admit(), hub)), {
-    ticket(this: Handle): Ticket<Handle> {
+function own<H extends Handle>(hub: Hub, handleOf: (member: Member) => Locked<H>): Shared<H> {
+  return Object.assign(handleOf(new OwnerMember(hub)), {
+    ticket(this: Handle): Ticket<H> {
       if (!this[hidden.ref].share.isOpen()) throw this[hidden.ref].closedError();
-      return hub.admit();
+      return hub.ticket();
     },
   });
 }
@@ -54,12 +59,12 @@ export class SharedInput {
    */
   static make<C extends Chunk>(source: Input<C>, options: { capacity?: number } = {}): Shared<InputOf<C>> {
     checkInstance('source', source, Input);
-    return own(new InputHub(source, capacityOf(options)), inputOf) as Shared<InputOf<C>>;
+    return own(new InputHub(source, capacityOf('SharedInput.make', options)), inputOf) as Shared<InputOf<C>>;
   }
 
   /** This thread's handle to the input. Closing it leaves the rest to the other readers. */
   static attach<H extends ByteInput | CharInput>(ticket: Ticket<H>): Locked<H> {
-    return inputOf(new Member(redeem(ticket, 'SharedInput'))) as Locked<H>;
+    return inputOf(new AttachedMember(redeem(ticket, 'SharedInput'))) as Locked<H>;
   }
 }
 
@@ -73,11 +78,13 @@ export class SharedOutput {
    */
   static make<C extends Chunk>(sink: Output<C>, options: { capacity?: number } = {}): Shared<OutputOf<C>> {
     checkInstance('sink', sink, Output);
-    return own(new OutputHub(sink, capacityOf(options)), outputOf) as Shared<OutputOf<C>>;
+    const shared = own(new OutputHub(sink, capacityOf('SharedOutput.make', options)), outputOf);
+    takeOver(sink[hidden.ref], shared);
+    return shared as Shared<OutputOf<C>>;
   }
 
   /** This thread's handle to the output. Closing it flushes what it wrote; aborting it fails the stream for all. */
   static attach<H extends ByteOutput | CharOutput>(ticket: Ticket<H>): Locked<H> {
-    return outputOf(new Member(redeem(ticket, 'SharedOutput'))) as Locked<H>;
+    return outputOf(new AttachedMember(redeem(ticket, 'SharedOutput'))) as Locked<H>;
   }
 }

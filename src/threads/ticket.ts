@@ -1,5 +1,8 @@
-import { MessagePort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
 import { wrongType } from '../core/support/arguments.js';
+import { OwnWord, type Blocks } from './memory.js';
+
+const threads = process.getBuiltinModule('node:worker_threads');
 
 /** Admits one thread to a shared stream. Send it in `workerData` or a message, with `port` in the transfer list. */
 export interface Ticket<H> {
@@ -9,26 +12,29 @@ export interface Ticket<H> {
   readonly handle?: H;
 }
 
-/** All that a ticket carries. */
-export interface Admission extends Ticket<never> {
+/** What a member has to know of its stream. */
+export interface Admission extends Blocks {
   readonly shares: 'SharedInput' | 'SharedOutput';
   readonly isText: boolean;
   /** The chain beneath, for messages. */
   readonly name: string;
   readonly id: number;
-  readonly buffer: SharedArrayBuffer;
-  /** One word of shared memory, so that all copies of the ticket know when one has been used. */
-  readonly isUsed: Int32Array;
+  readonly ownerThread: number;
+  /** See `OwnWord`. They are shared memory, so that all copies of a ticket know when one has been used. */
+  readonly ownWords: Int32Array;
 }
 
+/** All that a ticket carries. */
+export type FullTicket = Admission & Ticket<never>;
+
 /** Checks a ticket, and uses it up. */
-export function redeem(ticket: Ticket<unknown>, shares: Admission['shares']): Admission {
-  const admission = ticket as Admission | undefined;
-  if (!(admission?.buffer instanceof SharedArrayBuffer)) throw wrongType('ticket', 'the result of ticket()', ticket);
-  if (admission.shares !== shares) throw new TypeError(`This ticket is for ${admission.shares}.attach, not ${shares}`);
-  if (!(admission.port instanceof MessagePort))
+export function redeem(ticket: Ticket<unknown>, shares: Admission['shares']): FullTicket {
+  const full = ticket as FullTicket | undefined;
+  if (typeof full?.ownWords !== 'object') throw wrongType('ticket', 'the result of ticket()', ticket);
+  if (full.shares !== shares) throw new TypeError(`This ticket is for ${full.shares}.attach, not ${shares}`);
+  if (!(full.port instanceof threads.MessagePort))
     throw new TypeError('This ticket came without its port. Send all of it, with ticket.port in the transfer list');
-  if (Atomics.exchange(admission.isUsed, 0, 1) !== 0)
+  if (Atomics.exchange(full.ownWords, OwnWord.IsUsed, 1) !== 0)
     throw new TypeError('This ticket has been used. Call ticket() again for each attach()');
-  return admission;
+  return full;
 }

@@ -47,7 +47,9 @@ function performNext<T>(ref: StreamRef, reading: AnyReading<T>, signal: AbortSig
 /** A public read: always a promise. `prepare` checks the arguments and returns the step. */
 export function callRead<T>(ref: StreamRef, prepare: () => Step<T>, options?: CallOptions): Promise<T> {
   try {
-    return ref.resolved(performRead(ref, prepare(), signalOf(options)));
+    const step = prepare();
+    ref.stream.noteSingleRead?.(step);
+    return ref.resolved(performRead(ref, step, signalOf(options)));
   } catch (error) {
     return ref.rejected(error);
   }

@@ -1,5 +1,6 @@
 import type { Awaitable } from '../support/awaitable.js';
 import type { StreamError } from '../errors.js';
+import type { Step } from './call.js';
 import { CallQueue, type Gate } from './gate.js';
 
 /** What all handles to one stream have in common: its state, its gate and its resources. */
@@ -27,6 +28,9 @@ export abstract class Stream {
   isWaiting(): boolean {
     return false;
   }
+
+  /** Told of the step of a read that a user makes on its own, which unlike a loop or a pipe is easy to make again. */
+  noteSingleRead?(step: Step<unknown>): void;
 
   /** This stream and all those beneath it, outermost first. */
   chain(): Stream[] {

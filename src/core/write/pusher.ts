@@ -3,6 +3,9 @@
 // Writes go into a `WriteBuffer`. The pusher gives its contents to the body when it is full, and otherwise once the
 // promise jobs have run, so that awaited writes are gathered. The body has one call at a time; while it is busy, writes
 // go on gathering up to `limit`, and then wait. The first failure breaks the stream and aborts the body.
+//
+// An output that threads share, and every filter on one, "writes through" instead: its thread may block at any moment,
+// so each write goes down the chain during its own call, and any wait for room comes afterwards.
 import { afterPromiseJobs } from '#platform';
 import { CHUNK_SIZE, OutputBody } from '../body.js';
 import { asStreamError, type StreamError } from '../errors.js';
@@ -12,14 +15,18 @@ import { apartFromHolder, isStartingToHold } from '../schedule/deadlock.js';
 import type { CallQueue } from '../schedule/gate.js';
 import type { StreamRef } from '../schedule/stream-ref.js';
 import { Stream } from '../schedule/stream.js';
+import { untilAborted } from '../support/abort.js';
 import { wrongType } from '../support/arguments.js';
-import { asPromise, DONE, isPending, type Awaitable } from '../support/awaitable.js';
+import { after, allOver, asPromise, DONE, isPending, type Awaitable } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { ErrorLatch } from '../support/error-latch.js';
 import type { Chunk, Kind } from '../support/kind.js';
-import { isInSyncCall } from '../support/pause.js';
+import { isInSyncCall, pauseIfDue } from '../support/pause.js';
 import { Unreported } from './unreported.js';
 import type { WriteBuffer } from './write-buffer.js';
+
+/** A step of a pusher. `role` marks those of `giveStep` and `drainStep`, for a gate that treats them apart. */
+export type WriteStep = Step<void> & { role?: 'give' | 'drain' };
 
 /** Gathers writes, and calls its body one call at a time. */
 export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> extends Stream {
@@ -42,6 +49,11 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   /** What the body last said of itself, and what the warning at exit was last told. */
   #isBodyHolding = false;
   #wouldLoseOutput = false;
+  /** Where it writes through: how many writes wait, and how many filters above it have writes at risk. */
+  #risks = 0;
+  #isAtRisk = false;
+  /** A filter above is pushing, whose own caller will wait for `confirmation`. */
+  #isConfirmedAbove = false;
   #isDispatchDue = false;
   #stage: 'open' | 'closing' | 'closed' = 'open';
   #aborting = DONE;
@@ -70,24 +82,49 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     return this.isOpen() && (this.#isBusy || this.#isBodyHolding || this.buffer.size > 0);
   }
 
-  /**
-   * Told when a filter above begins (1) or ceases (-1) to hold elements of writes that have resolved. It concerns an
-   * output that another thread can close.
-   */
-  noteHeldAbove(change: 1 | -1): void {
-    for (const { stream } of this.inner) stream.noteHeldAbove(change);
+  /** `performWrite` where it writes through. The step lets the next call in without waiting for `confirmation`. */
+  performThrough(ref: StreamRef, step: WriteStep, signal: AbortSignal | undefined): Awaitable<void> {
+    const confirm = (): Awaitable<void> => {
+      // Ports close, and dropped handles are freed, only when the event loop turns, which a pool's worker may never do.
+      const confirmation = this.confirmation() ?? (step.role === undefined ? pauseIfDue() : undefined);
+      if (isPending(confirmation)) return untilAborted(confirmation, signal);
+    };
+    const outcome = ref.perform(step, signal);
+    if (isPending(outcome)) return after(step.role === 'drain' ? outcome : this.atRiskUntil(outcome), confirm);
+    if (!this.#isConfirmedAbove && !isInSyncCall()) return confirm();
+  }
+
+  /** Where it writes through: the wait until the owning thread has taken all that has been sent to it. */
+  protected confirmation(): Awaitable<void> {
+    const { inner } = this;
+    if (inner.length === 1) return inner[0].stream.confirmation();
+    return allOver(inner.map(({ stream }) => asPromise(() => stream.confirmation())));
+  }
+
+  /** Counts a write as one that would be lost if this thread never ran again, for as long as it waits. */
+  atRiskUntil(outcome: Awaitable<void>): Awaitable<void> {
+    if (!this.writesThrough || !isPending(outcome)) return outcome;
+    this.#countRisks(1);
+    return outcome.finally(() => this.#countRisks(-1));
+  }
+
+  /** Told when it begins or ceases to have writes that wait, are held, or have failed unseen, here or in a filter above. */
+  protected noteAtRisk(isAtRisk: boolean): void {
+    for (const { stream } of this.inner) stream.#countRisks(isAtRisk ? 1 : -1);
   }
 
   /** A write has failed, and nobody has asked for its outcome. `close()` reports it, or else a warning at exit. */
   noteUnseen(error: unknown): void {
     // A broken stream repeats its failure, which has been noted if that was needed.
     if (error !== this.failure) (this.#unreported ??= new Unreported(this)).add(error);
+    this.#countRisks(0);
   }
 
   /** A caller has been given `error`. */
   noteSeen(error: unknown): void {
     if (error === this.failure) this.isFailureKnown = true;
     this.#unreported?.remove(error);
+    this.#countRisks(0);
   }
 
   /** The errors that no caller has been given, oldest first. */
@@ -98,6 +135,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   /** For a call that reports a failure of its own, or the wish to give up: nothing is left to warn of. */
   forgetUnseen(): void {
     for (const error of this.unseenErrors()) this.#unreported?.remove(error);
+    this.#countRisks(0);
   }
 
   /** Whether the body has been neither closed nor aborted. */
@@ -173,14 +211,16 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   }
 
   /** The step of a write whose chunk the caller gives up. */
-  giveStep(chunk: C): Step<void> {
-    return this.writeStep(() => this.handOver(chunk));
+  giveStep(chunk: C): WriteStep {
+    const step: WriteStep = this.writeStep(() => this.handOver(chunk));
+    step.role = 'give';
+    return step;
   }
 
   /** The step that waits until the body has taken all that was written, and then for `action`, if there is one. */
-  drainStep(action?: () => Awaitable<void>): Step<void> {
+  drainStep(action?: () => Awaitable<void>): WriteStep {
     let pending = action;
-    return () => {
+    const step: WriteStep = () => {
       this.dispatch();
       if (pending !== undefined && !this.#isBusy && this.failure === undefined) {
         this.#callBody(pending);
@@ -189,6 +229,8 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
       if (this.failure !== undefined) throw this.failure;
       return this.#isBusy ? WAIT : undefined;
     };
+    step.role = 'drain';
+    return step;
   }
 
   /** Breaks the stream, drops what it holds, and aborts the body. Only the first failure counts. Never rejects. */
@@ -246,13 +288,31 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     if (isStartingToHold()) return apartFromHolder(() => this.#callBody(work));
     this.#isBusy = true;
     try {
-      const result = typeof work === 'function' ? work() : this.body.push(work);
+      const result =
+        typeof work === 'function' ? work() : this.writesThrough ? this.#pushThrough(work) : this.body.push(work);
       if (result === undefined || !isPending(result)) return this.#becomeIdle();
       Promise.resolve(result).then(this.#resume, this.#bodyFailed);
       this.#noteHolding(this.#isBodyHolding && this.failure === undefined);
     } catch (error) {
       this.#bodyFailed(error);
     }
+  }
+
+  /** A filter that waited for its sink's confirmation would keep back the writes that follow. */
+  #pushThrough(chunk: C): Awaitable<void> {
+    const isConfirmedHere = this.body[hidden.timesSink]?.() !== true;
+    for (const { stream } of this.inner) stream.#isConfirmedAbove = isConfirmedHere;
+    try {
+      return this.body.push(chunk);
+    } finally {
+      for (const { stream } of this.inner) stream.#isConfirmedAbove = false;
+    }
+  }
+
+  #countRisks(change: number): void {
+    if (!this.writesThrough) return;
+    const isAtRisk = (this.#risks += change) > 0 || this.#isBodyHolding || this.unseenErrors().length > 0;
+    if (isAtRisk !== this.#isAtRisk) this.noteAtRisk((this.#isAtRisk = isAtRisk));
   }
 
   #becomeIdle(): void {
@@ -265,9 +325,8 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   }
 
   #noteHolding(isBodyHolding: boolean): void {
-    if (isBodyHolding !== this.#isBodyHolding)
-      for (const { stream } of this.inner) stream.noteHeldAbove(isBodyHolding ? 1 : -1);
     this.#isBodyHolding = isBodyHolding;
+    this.#countRisks(0);
     const wouldLose = isBodyHolding || (this.#isBusy && this.failure === undefined);
     if (wouldLose !== this.#wouldLoseOutput) (this.#unreported ??= new Unreported(this)).setHolding(wouldLose);
     this.#wouldLoseOutput = wouldLose;

@@ -34,7 +34,7 @@ export function callWriteAll<T>(
     if (!(Symbol.iterator in Object(items))) throw wrongType(name, 'iterable', items);
     return drive(writeAtHand(ref, (items as Iterable<T>)[Symbol.iterator](), put, signal));
   };
-  return answerWrite(ref, write, options);
+  return answerWrite(ref, (signal) => ref.stream.atRiskUntil(write(signal)), options);
 }
 
 /** How many elements are written under one hold of the lock between threads. */

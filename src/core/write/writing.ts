@@ -19,7 +19,7 @@ type OutputRef = StreamRef<Pusher<Chunk>>;
 export function performWrite(ref: OutputRef, step: Step<void>, signal?: AbortSignal): Awaitable<void> {
   // A broken stream stays broken, so the call need not wait for another's guard to learn that.
   if (ref.stream.failure !== undefined && ref.share.isOpen()) throw ref.stream.failure;
-  return ref.perform(step, signal);
+  return ref.stream.writesThrough ? ref.stream.performThrough(ref, step, signal) : ref.perform(step, signal);
 }
 
 /** A public write that `write` makes, which may throw. Its promise is never an unhandled rejection. */
@@ -46,7 +46,7 @@ export function callWrite(ref: OutputRef, prepare: () => Step<void>, options?: C
 
 /** Whether a write may add to the write buffer now. If it does, it returns `finishWrite(ref)`. */
 export function canWriteNow(ref: OutputRef, options?: CallOptions): boolean {
-  return options === undefined && ref.isReady() && ref.stream.hasRoom();
+  return options === undefined && ref.isReady() && ref.stream.hasRoom() && !ref.stream.writesThrough;
 }
 
 /** The rest of a write that has added to the write buffer. */
@@ -64,7 +64,7 @@ function waitForRoom(ref: OutputRef): Awaitable<void> {
 /** Writes a chunk that the caller gives up, with no promise where there is room. May also throw. */
 export function giveChunk<C extends Chunk>(ref: StreamRef<Pusher<C>>, chunk: C, signal?: AbortSignal): Awaitable<void> {
   const pusher = ref.stream;
-  if (!ref.isReady(signal) || !pusher.isDrained()) return giveInTurn(ref, chunk, signal);
+  if (!ref.isReady(signal) || !pusher.isDrained() || pusher.writesThrough) return giveInTurn(ref, chunk, signal);
   pusher.push(chunk);
   if (pusher.isDrained() || pusher.hasRoom()) return;
   return isInSyncCall() ? waitForRoom(ref) : giveInTurn(ref, pusher.kind.empty, signal);
