@@ -1,4 +1,4 @@
 export { BlobSource } from '../ends/blob.js';
-export { WebSink, WebSource } from '../ends/web.js';
+export { WebSink, WebSource } from './web-ends.js';
 export type { ForeignOptions } from './foreign.js';
 export { WebReadableAdapter, WebWritableAdapter } from './web-adapters.js';

@@ -1,54 +1,61 @@
 import { after, isPromise, type Awaitable } from '../core/support/awaitable.js';
 import { StreamError } from '../core/errors.js';
+import * as hidden from '../core/hidden.js';
+import type { ByteInput } from '../core/inputs.js';
+import { putBack } from '../core/read/transfer.js';
 import { BYTES } from '../core/support/kind.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import type { Transformer } from './transformer.js';
 
-/** Where a pump gets the transform's input. */
-export interface Supply {
-  next(): Awaitable<Uint8Array | null>;
-  /** Whether `next` would answer without waiting. */
-  isAtHand(): boolean;
-  /** Takes back the end of the last chunk, which lay after the transform's own data. */
-  giveBack(unused: Uint8Array): Promise<void>;
-}
-
-/** Reads a transform, and feeds it one chunk at a time as far as that takes. */
+/**
+ * Reads a transform, and feeds it from a source as far as that takes. Only one chunk is in the transform at a time, so
+ * whatever it leaves unused is the end of the last chunk, and can go back to the source.
+ */
 export class Pump {
   readonly #transformer: Transformer;
-  readonly #supply: Supply;
+  readonly #source: ByteInput;
+  readonly #take: () => Awaitable<Uint8Array | null>;
   readonly #news = new Wakeup();
   #lastFed = BYTES.empty;
-  /** A chunk is on its way from the supply, or the transform is working on it, or the transform takes no more. */
+  /** A chunk is on its way from the source, or the transform is working on it, or the transform takes no more. */
   #isFed = false;
   #isAwaited = false;
-  #supplyFailure: { error: unknown } | undefined = undefined;
+  #isStopped = false;
+  #sourceFailure: { error: unknown } | undefined = undefined;
 
-  constructor(transformer: Transformer, supply: Supply) {
+  /** `take` gives the next chunk of `source`. */
+  constructor(transformer: Transformer, source: ByteInput, take: () => Awaitable<Uint8Array | null>) {
     this.#transformer = transformer;
-    this.#supply = supply;
+    this.#source = source;
+    this.#take = take;
     transformer.onOutput = this.#news.notify;
   }
 
-  /** As `InputBody.pull`. An error of the supply comes after the output that was there before it. */
+  /** As `InputBody.pull`. An error of the source comes after the output that was there before it. */
   pull(): Awaitable<Uint8Array | null> {
     const chunk = this.#transformer.read();
     if (chunk === null) return this.#end();
     if (chunk !== undefined) {
       // Another thread can then work on the next chunk while the caller works on this one.
-      if (this.#supply.isAtHand()) this.#feed();
+      if (this.#source.available() > 0) this.#feed();
       return chunk;
     }
-    const failure = this.#supplyFailure;
-    this.#supplyFailure = undefined;
+    const failure = this.#sourceFailure;
+    this.#sourceFailure = undefined;
     if (failure !== undefined) throw failure.error;
     this.#isAwaited = true;
     const waiting = this.#news.wait().then(() => {
       this.#isAwaited = false;
-      return this.#supplyFailure === undefined ? BYTES.empty : this.pull();
+      return this.#sourceFailure === undefined ? BYTES.empty : this.pull();
     });
     this.#feed();
     return waiting;
+  }
+
+  /** For a filter that is closed before its end: gives the source back what the transform has not used. */
+  stop(): void {
+    this.#isStopped = true;
+    putBack(this.#source[hidden.ref], this.#takeUnused());
   }
 
   close(): void {
@@ -56,17 +63,22 @@ export class Pump {
   }
 
   #end(): Awaitable<null> {
+    const unused = this.#takeUnused();
+    return unused.length > 0 ? this.#source.unread(unused).then(() => null) : null;
+  }
+
+  #takeUnused(): Uint8Array {
     const last = this.#lastFed;
-    const unused = Math.min(this.#transformer.unusedInput(), last.length);
     this.#lastFed = BYTES.empty;
-    return unused > 0 ? this.#supply.giveBack(last.subarray(last.length - unused)).then(() => null) : null;
+    const count = Math.min(this.#transformer.unusedInput(), last.length);
+    return count > 0 ? last.subarray(last.length - count) : BYTES.empty;
   }
 
   #feed(): void {
-    if (this.#isFed || this.#supplyFailure !== undefined) return;
+    if (this.#isFed || this.#sourceFailure !== undefined) return;
     this.#isFed = true;
     try {
-      const chunk = this.#supply.next();
+      const chunk = this.#source.available() === 0 && this.#transformer.needsNoMore() ? null : this.#take();
       if (isPromise(chunk)) chunk.then(this.#write, this.#fail);
       else void this.#write(chunk);
     } catch (error) {
@@ -76,6 +88,7 @@ export class Pump {
 
   readonly #write = async (chunk: Uint8Array | null): Promise<void> => {
     const transformer = this.#transformer;
+    if (this.#isStopped) return putBack(this.#source[hidden.ref], chunk ?? BYTES.empty);
     try {
       if (chunk === null) return await transformer.end();
       await after(transformer.write((this.#lastFed = chunk)), () => transformer.whenProcessed());
@@ -90,7 +103,7 @@ export class Pump {
     this.#isFed = false;
     // A timeout concerns only a read that is waiting.
     const isTimeout = error instanceof StreamError && error.code === 'TIMEOUT';
-    if (this.#isAwaited || !isTimeout) this.#supplyFailure = { error };
+    if (this.#isAwaited || !isTimeout) this.#sourceFailure = { error };
     this.#news.notify();
   };
 }

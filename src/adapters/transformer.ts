@@ -40,6 +40,11 @@ export abstract class Transformer {
     return 0;
   }
 
+  /** Whether the transform, which has dealt with all that was written, is known to have reached the end of its data. */
+  needsNoMore(): boolean {
+    return false;
+  }
+
   /** Resolves when there is room for more. */
   abstract write(chunk: Uint8Array): Awaitable<void>;
 

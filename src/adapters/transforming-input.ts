@@ -2,6 +2,7 @@ import { checkInstance } from '../core/support/arguments.js';
 import type { Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import { InputFilter } from '../core/filter.js';
+import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
 import { Pump } from './pump.js';
 import type { Transformer } from './transformer.js';
@@ -14,11 +15,7 @@ export abstract class TransformingInput extends InputFilter<Uint8Array> {
   protected constructor(source: ByteInput, open: () => Transformer) {
     super(source);
     checkInstance('source', source, ByteInput);
-    this.#pump = new Pump(open(), {
-      next: () => this.take(CHUNK_SIZE),
-      isAtHand: () => source.available() > 0,
-      giveBack: (unused) => source.unread(unused),
-    });
+    this.#pump = new Pump(open(), source, () => this.take(CHUNK_SIZE));
   }
 
   /** @internal */
@@ -29,6 +26,11 @@ export abstract class TransformingInput extends InputFilter<Uint8Array> {
   /** @internal */
   override available(): number {
     return 0;
+  }
+
+  /** @internal */
+  override [hidden.takeBack](): void {
+    this.#pump.stop();
   }
 
   /** @internal */

@@ -21,6 +21,9 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
   #failure: { error: unknown } | undefined = undefined;
   #pushed = 0;
   #arrived = 0;
+  #forwarded = 0;
+  /** What `#pushed` was at the last flush that seemed to leave nothing in the transform. */
+  #flushed = 0;
 
   /** `open` is called once the sink has been checked. */
   protected constructor(sink: ByteOutput, open: () => Transformer) {
@@ -48,6 +51,8 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
     await this.#drive(ignore);
     await this.sink.flush();
     if (this.#transformer.flushesFully) this.#arrived = this.#pushed;
+    // Of any other transform, this is a guess: a cipher that keeps a block, for one, has given less than it took.
+    if (this.#transformer.flushesFully || this.#forwarded >= this.#pushed) this.#flushed = this.#pushed;
   }
 
   /** @internal */
@@ -72,6 +77,16 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
     return () => stops.forEach((stop) => stop());
   }
 
+  /** @internal The caller's mark is not passed on: a tee beneath would write it as it is, among the transform's output. */
+  override [hidden.existingStart](count: number): Uint8Array | undefined {
+    return super[hidden.existingStart](count);
+  }
+
+  /** @internal */
+  override [hidden.isHolding](): boolean {
+    return this.#flushed < this.#pushed;
+  }
+
   /** @internal Nothing ties the sink's bytes to ours, except a flush after which the transform holds nothing back. */
   override [hidden.arrived](): number {
     return this.#arrived;
@@ -94,8 +109,9 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
     const news = new Wakeup();
     transformer.onOutput = news.notify;
     try {
-      for (let chunk; (chunk = transformer.read()) !== null;) {
+      for (let chunk = transformer.read(); chunk !== null; chunk = transformer.read()) {
         this.#setForwarding(chunk !== undefined);
+        this.#forwarded += chunk?.length ?? 0;
         await (chunk === undefined ? news.wait() : this.give(chunk));
       }
     } catch (error) {

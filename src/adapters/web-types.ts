@@ -16,6 +16,7 @@ export interface WebReadable {
 /** What the library uses of a `WritableStreamDefaultWriter`. */
 export interface WebWriter {
   readonly closed: Promise<unknown>;
+  readonly ready: Promise<unknown>;
   readonly desiredSize: number | null;
   write(chunk: Uint8Array<ArrayBuffer>): Promise<void>;
   close(): Promise<void>;

@@ -23,6 +23,13 @@ function report(outcome: Promise<unknown>, callback: Callback, earlier: Error | 
   );
 }
 
+/** Passes on a failure that comes between writes, if it `counts`. Once `stream` is ended, its `_final` does that. */
+function destroyOnFailure(stream: streams.Writable, side: WriteSide, counts: () => boolean): void {
+  const destroy = (error: unknown): void => void (!stream.writableEnded && counts() && stream.destroy(error as Error));
+  const stop = side.watch((error) => process.nextTick(destroy, error));
+  stream.once('close', stop);
+}
+
 /**
  * An input as a Node Readable of bytes; characters become UTF-8. It emits the input's failure after the data before
  * it. Its end or destruction closes the input.
@@ -63,10 +70,7 @@ export class WritableAdapter extends Writable {
   constructor(output: ByteOutput | CharOutput) {
     super({ decodeStrings: false });
     this.#side = new WriteSide(output);
-    this.once(
-      'close',
-      this.#side.watch((error) => process.nextTick(() => this.writableEnded || this.destroy(error as Error))),
-    );
+    destroyOnFailure(this, this.#side, () => true);
   }
 
   /** @internal */
@@ -95,6 +99,8 @@ export class DuplexAdapter extends Duplex {
     super({ decodeStrings: false });
     this.#readSide = new ReadSide(this, ends?.input);
     this.#writeSide = new WriteSide(ends.output);
+    // A peer that merely reads no more may still be sending.
+    destroyOnFailure(this, this.#writeSide, () => this.#writeSide.hasFailed());
   }
 
   /** @internal */

@@ -13,6 +13,14 @@ abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & { flush?(
     return super.flush();
   }
 
+  /** The `content-length` that was sent, if any. */
+  protected abstract declaredLength(): unknown;
+
+  /** A peer that was told the length may hang up as soon as it has that much. */
+  protected override needsNoEnd(): boolean {
+    return this.arrived > 0 && this.arrived === Number(this.declaredLength());
+  }
+
   protected override hasBacklog(): boolean {
     // Express's `compression` puts these listeners on its compressor, and so gives that away.
     const compressor: NodeStream = this.stream.on('drain', ignore) ?? this.stream;
@@ -36,9 +44,13 @@ export class Http1Writer extends HttpWriter<NodeStream & OutgoingMessage & { _co
     return (this.#socket ??= this.stream.socket)?.destroyed === true;
   }
 
-  /** A peer that was told the length may hang up as soon as it has that much. */
-  protected override needsNoEnd(): boolean {
-    return this.arrived > 0 && this.arrived === Number(this.stream._contentLength);
+  /** With the connection gone, this would only discard a reply that has yet to be read. */
+  protected override destroy(error: Error): void {
+    if (!this.isBroken()) super.destroy(error);
+  }
+
+  protected declaredLength(): unknown {
+    return this.stream._contentLength;
   }
 
   protected override noteFinish(): void {
@@ -101,6 +113,18 @@ export class Http2Writer extends HttpWriter<NodeStream & { statusCode?: number }
 
   protected override isBroken(): boolean {
     return this.#inner.closed && !this.isFinished;
+  }
+
+  /** A peer may send its whole message and then refuse the rest of ours. Its message is still to be read. */
+  protected override destroy(error: Error): void {
+    const inner = this.#inner;
+    if (inner.closed && inner.readable) inner.once('end', () => inner.destroy?.());
+    else super.destroy(error);
+  }
+
+  protected declaredLength(): unknown {
+    const headers = Object.entries(this.#inner.sentHeaders ?? {});
+    return headers.find(([name]) => name.toLowerCase() === 'content-length')?.[1];
   }
 
   protected override noteFinish(): void {

@@ -3,13 +3,14 @@
 import type { IncomingMessage, OutgoingMessage } from 'node:http';
 import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
 import { nextTurn } from '#platform';
+import { ignore } from '../../core/support/awaitable.js';
 import { listen } from './foreign.js';
 import { intercept } from './intercept.js';
 import type { NodeStream } from './shapes.js';
 
 /** A stream of either side of an HTTP/2 session. */
 export type AnyHttp2Stream = NodeStream &
-  Pick<Http2Stream, 'aborted' | 'closed' | 'endAfterHeaders' | 'rstCode' | 'sentHeaders' | 'state'> &
+  Pick<Http2Stream, 'aborted' | 'closed' | 'endAfterHeaders' | 'readable' | 'rstCode' | 'sentHeaders' | 'state'> &
   Partial<Pick<ServerHttp2Stream, 'headersSent' | 'respond'>> & { headRequest?: boolean };
 
 /** The HTTP/2 stream that `stream` is, or that lies under it if it is a server's request or response. */
@@ -30,7 +31,7 @@ export function isServerRequest(stream: NodeStream): boolean {
 
 /** Tells `listener` once the socket has closed and its message has had time to say why. Returns how to stop. */
 export function afterSocketCloses(socket: NodeStream | null | undefined, listener: () => void): () => void {
-  if (typeof socket?.on !== 'function') return () => {};
+  if (typeof socket?.on !== 'function') return ignore;
   if (socket.destroyed) nextTurn(listener);
   // Pipelined messages share their socket, and any number of them would set off the warning about leaks.
   const allow = (change: number): void =>
@@ -59,16 +60,21 @@ export function watchBody(stream: NodeStream, cut: () => void): BodyWatch | unde
 
 type Http1Message = IncomingMessage & { _dumped: boolean; _consuming: boolean };
 
-/** Once its response has gone, a server throws away a body that nobody has begun to read, and forgets the request. */
-function watchHttp1Body(message: Http1Message, cut: () => void): BodyWatch | undefined {
-  if (!message.method) return undefined;
+/**
+ * Node throws away the body of a request that nobody has begun to read once its response has gone, and that of a
+ * response whose request is destroyed. Either then ends as if it were empty.
+ */
+function watchHttp1Body(message: Http1Message, cut: () => void): BodyWatch {
   const { headers, socket } = message;
   const hasBody = Number(headers['content-length']) > 0 || headers['transfer-encoding'] !== undefined;
-  const isLost = hasBody && message._dumped;
+  const isLost = message._dumped && (hasBody || message.readableDidRead);
+  if (isLost) cut();
+  const isWhole = (): boolean => !isLost;
+  if (!message.method) return { isWhole, stop: ignore };
   // Reading begins only when there is room in the request's buffer, which may be too late.
   message._consuming = true;
-  if (isLost) cut();
-  return { isWhole: () => !isLost, stop: afterSocketCloses(socket, () => message.complete || cut()) };
+  // After its response, the server has forgotten the request, and does not tell it of a lost connection.
+  return { isWhole, stop: afterSocketCloses(socket, () => message.complete || cut()) };
 }
 
 /**

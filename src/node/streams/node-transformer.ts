@@ -2,15 +2,12 @@ import type { Zlib } from 'node:zlib';
 import { Transformer } from '../../adapters/transformer.js';
 import { wrongType } from '../../core/support/arguments.js';
 import type { Awaitable } from '../../core/support/awaitable.js';
+import { copyBytes } from '../../core/support/bytes.js';
 import { NodeReader } from './reader.js';
-import type { NodeStream } from './shapes.js';
+import { givesOwnChunks, isZlib, type NodeStream } from './shapes.js';
 import type { NodeWriter } from './writer.js';
 import { writerFor } from './writer-for.js';
-
-/** Told by its shape, so that `node:zlib` need not be loaded. A `flush` alone could mean anything. */
-function isZlib(stream: NodeStream): stream is NodeStream & Zlib {
-  return 'flush' in stream && 'reset' in stream && 'bytesWritten' in stream;
-}
+import { hasHadAllData } from './zlib-end.js';
 
 /** Drives a Node stream that can be both written and read. */
 export class NodeTransformer extends Transformer {
@@ -18,6 +15,7 @@ export class NodeTransformer extends Transformer {
   readonly #writer: NodeWriter;
   readonly #reader: NodeReader;
   readonly #zlib: Zlib | undefined;
+  readonly #givesOwnChunks: boolean;
   /** All that was ever written to the stream. */
   #written: number;
 
@@ -28,6 +26,7 @@ export class NodeTransformer extends Transformer {
     this.#stream = stream;
     this.#zlib = isZlib(stream) ? stream : undefined;
     this.flushesFully = /^(Gzip|Deflate(Raw)?|\w+Compress)$/.test(this.#zlib?.constructor.name ?? '');
+    this.#givesOwnChunks = givesOwnChunks(stream);
     this.#written = (this.#zlib?.bytesWritten ?? 0) + (stream.writableLength ?? 0);
     this.#writer = writerFor(stream, false);
     this.#reader = new NodeReader(stream, false, () => this.onOutput?.());
@@ -37,18 +36,21 @@ export class NodeTransformer extends Transformer {
     return this.#zlib === undefined ? 0 : this.#written - this.#zlib.bytesWritten;
   }
 
+  override needsNoMore(): boolean {
+    return this.#zlib !== undefined && this.#written > 0 && hasHadAllData(this.#zlib);
+  }
+
   write(chunk: Uint8Array): Awaitable<void> {
     this.#written += chunk.length;
     return this.#writer.push(chunk);
   }
 
   whenProcessed(): Awaitable<void> {
-    return this.#writer.flush();
+    return this.#writer.whenConfirmed();
   }
 
   override flush(): Awaitable<void> {
-    const zlib = this.#zlib;
-    return zlib === undefined ? this.#writer.flush() : this.#writer.waitFor((done) => zlib.flush(done));
+    return this.#writer.flush();
   }
 
   end(): Awaitable<void> {
@@ -66,6 +68,7 @@ export class NodeTransformer extends Transformer {
   }
 
   protected take(): Uint8Array | null | undefined {
-    return this.#reader.read();
+    const chunk = this.#reader.read();
+    return chunk && !this.#givesOwnChunks ? copyBytes(chunk) : chunk;
   }
 }

@@ -1,6 +1,7 @@
 // The writers for streams that are not built on Node's own Writable, or that Node has altered.
+import type { Zlib } from 'node:zlib';
 import { decodeUtf8, isUtf8 } from '#platform';
-import { after, type Awaitable } from '../../core/support/awaitable.js';
+import type { Awaitable } from '../../core/support/awaitable.js';
 import { concatBytes, copyBytes } from '../../core/support/bytes.js';
 import { StreamError } from '../../core/errors.js';
 import { BYTES } from '../../core/support/kind.js';
@@ -83,7 +84,12 @@ export class MinipassWriter extends NodeWriter {
 }
 
 /** sonic-boom, and the `fs.Utf8Stream` that was made from it. */
-export type LogStream = NodeStream & { flush(done: (error?: unknown) => void): void };
+export interface LogStream extends NodeStream {
+  flush(done: (error?: unknown) => void): void;
+  readonly contentMode?: string;
+  readonly writing?: boolean;
+  readonly _writing?: boolean;
+}
 
 /** How many bytes at the end of `bytes` are the start of a UTF-8 sequence. */
 function unfinishedLength(bytes: Uint8Array): number {
@@ -101,7 +107,7 @@ function unfinishedLength(bytes: Uint8Array): number {
 export class LogStreamWriter extends NodeWriter<LogStream> {
   protected override callsBack = true;
   #unfinished = BYTES.empty;
-  #takesText = (this.stream as { contentMode?: string }).contentMode === 'utf8';
+  #takesText = this.stream.contentMode === 'utf8';
 
   override attach(): void {
     super.attach();
@@ -115,10 +121,13 @@ export class LogStreamWriter extends NodeWriter<LogStream> {
     return end === 0 || this.#send(bytes.subarray(0, end));
   }
 
-  protected override whenConfirmed(): Awaitable<void> {
+  override async whenConfirmed(): Promise<void> {
+    const { stream } = this;
     if (!this.#takesText || this.isLeaving) this.#sendUnfinished();
-    const flushing = this.waitFor((done) => this.stream.flush(done));
-    return after(flushing, () => void (this.arrived = this.written - this.#unfinished.length));
+    await this.waitFor((done) => stream.flush(done));
+    // Before version 5, that calls back at once unless there is a `minLength`.
+    if (stream.writing ?? stream._writing) await this.poll(() => !(stream.writing ?? stream._writing));
+    this.arrived = this.written - this.#unfinished.length;
   }
 
   protected override finish(): Awaitable<void> {
@@ -140,6 +149,14 @@ export class LogStreamWriter extends NodeWriter<LogStream> {
     };
     const chunk = this.#takesText ? toText() : Object.defineProperty(bytes, Symbol.toPrimitive, { value: toText });
     return this.stream.write?.(chunk as Uint8Array);
+  }
+}
+
+/** The streams of `node:zlib` call back for bytes that they still hold. */
+export class ZlibWriter extends NodeWriter<NodeStream & Zlib> {
+  override flush(): Awaitable<void> {
+    // Once it has been ended, its `flush` would wait for a reader.
+    return this.stream.writableEnded ? super.flush() : this.waitFor((done) => this.stream.flush(done));
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { checkInstance } from '../../core/support/arguments.js';
+import { transferable } from '../../core/support/bytes.js';
 import { CHUNK_SIZE } from '../../core/body.js';
 import { Input } from '../../core/input.js';
 import type { Chunk } from '../../core/support/kind.js';
@@ -46,7 +47,7 @@ export class ReadSide {
     if (this.#stream.destroyed) return;
     const bytes = chunk === null ? this.#converter.end() : this.#converter.next(chunk);
     if (bytes?.length === 0) return this.pull();
-    if (bytes !== null) this.#stream.push(bytes);
+    if (bytes !== null) this.#stream.push(transferable(bytes));
     if (chunk === null) this.#stream.push(null);
   }
 

@@ -8,15 +8,18 @@ import { ByteInput } from '../../core/inputs.js';
 import { BYTES } from '../../core/support/kind.js';
 import { Wakeup } from '../../core/support/wakeup.js';
 import { NodeReader } from './reader.js';
+import { givesOwnChunks } from './shapes.js';
 
 /** Reads a Node stream. */
 export class ReadableSource extends InputBody<Uint8Array> {
   readonly #reader: NodeReader;
+  readonly #lendsAll: boolean;
   readonly #news = new Wakeup();
 
   protected constructor(stream: Readable | NodeJS.EventEmitter, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.on !== 'function') throw wrongType('stream', 'a Node stream', stream);
+    this.#lendsAll = !givesOwnChunks(stream);
     this.#reader = new NodeReader(stream, leaveOpen, this.#news.notify);
   }
 
@@ -43,6 +46,11 @@ export class ReadableSource extends InputBody<Uint8Array> {
   /** @internal */
   override available(): number {
     return this.#reader.available();
+  }
+
+  /** @internal */
+  override [hidden.lendsAll](): boolean {
+    return this.#lendsAll;
   }
 
   /** @internal */

@@ -49,9 +49,9 @@ export class NodeReader {
     // Listening starts now: a child process discards the output that nobody listens to when it exits.
     this.#stops.push(
       listen(stream, {
-        error: (error) => this.#settle({ error }),
+        error: (error) => this.#settle(this.#hasWholeBody() ? 'ended' : { error }),
         end: () => this.#noteEnd(),
-        close: () => this.#noteClose(),
+        close: () => (this.#hasWholeBody() ? this.#settle('ended') : this.#cut()),
         ...(this.#isAsked ? { readable: notify } : { data: (chunk) => this.#keep(chunk) }),
       }),
     );
@@ -67,8 +67,9 @@ export class NodeReader {
     }
     const outcome = this.#outcome;
     if (outcome === undefined) return undefined;
-    if (outcome === 'ended') return this.#converter.end();
-    if (outcome !== 'cut') throw outcome.error;
+    // A stream that has been destroyed may refuse to give what it holds.
+    if (outcome === 'ended' && this.available() === 0) return this.#converter.end();
+    if (typeof outcome === 'object') throw outcome.error;
     const position = this.#delivered;
     throw incomplete(`The Node stream was closed after ${position} bytes, before its end`, position, { position });
   }
@@ -98,7 +99,14 @@ export class NodeReader {
     if (this.#outcome === 'ended') return;
     // What is left is discarded where destroying the stream would cut its other direction short.
     if (isServerRequest(stream)) process.nextTick(() => stream.resume?.());
-    else if (afterWriting(stream, () => stream.destroy?.())) stream.resume?.();
+    else if (afterWriting(stream, () => this.#free())) stream.resume?.();
+    else stream.destroy?.();
+  }
+
+  /** A socket that is destroyed with input unread resets, and drops what it has yet to send. It closes with its peer. */
+  #free(): void {
+    const stream = this.#stream;
+    if (isSocket(stream)) stream.unref();
     else stream.destroy?.();
   }
 
@@ -152,10 +160,9 @@ export class NodeReader {
     this.#settle(error === undefined ? 'ended' : { error });
   }
 
-  /** A message that has all of its body in its buffer has lost nothing by closing. */
-  #noteClose(): void {
-    if (this.#stream._readableState?.ended && this.#body?.isWhole()) this.#settle('ended');
-    else this.#cut();
+  /** A message that has all of its body in its buffer loses nothing when its connection or other direction fails. */
+  #hasWholeBody(): boolean {
+    return this.#stream._readableState?.ended === true && this.#body?.isWhole() === true;
   }
 
   #noteDestroy(error: unknown): void {

@@ -2,6 +2,7 @@
 // They agree on little but the names of their events. Where a make has no public way to tell its state, this reads the
 // same fields that `stream.finished` does.
 import type { Socket } from 'node:net';
+import type { Zlib } from 'node:zlib';
 
 /** The `_readableState` or `_writableState` of Node's streams, of readable-stream and of streamx. */
 interface SideState {
@@ -55,8 +56,22 @@ export function isStreamx(stream: NodeStream): boolean {
 }
 
 /** Whether it is a `net.Socket`, as the streams of a child process are too. */
-export function isSocket(stream: NodeStream): stream is NodeStream & Pick<Socket, 'localPort'> {
+export function isSocket(stream: NodeStream): stream is NodeStream & Pick<Socket, 'localPort' | 'unref'> {
   return 'connecting' in stream;
+}
+
+/** Whether `node:zlib` made it. A `flush` alone could mean anything. */
+export function isZlib(stream: NodeStream): stream is NodeStream & Zlib {
+  return 'flush' in stream && 'reset' in stream && 'bytesWritten' in stream;
+}
+
+/**
+ * Whether its chunks are known to be new, and ours alone, as those of a file, a socket or zlib are. Any other stream may
+ * emit arrays that are still in use, and those must not reach a user who transfers or changes them.
+ */
+export function givesOwnChunks(stream: NodeStream): boolean {
+  const makesThem = isZlib(stream) || 'bytesRead' in stream || 'httpVersion' in stream;
+  return makesThem && stream.listenerCount('data') === 0;
 }
 
 /** Whether its destruction has at least begun. */

@@ -22,6 +22,11 @@ export class WriteSide {
     return this.#output[hidden.ref].stream.watch(listener);
   }
 
+  /** Whether the output has broken. Before that, `watch` may tell that it would take no more, with nothing lost. */
+  hasFailed(): boolean {
+    return this.#output[hidden.ref].stream.failure !== undefined;
+  }
+
   write(chunk: Uint8Array | string, encoding: BufferEncoding, callback: (error?: Error) => void): void {
     const isEncoded = typeof chunk === 'string' && !/^utf-?8$/i.test(encoding);
     const writing = this.#output.write(this.#converter.next(isEncoded ? Buffer.from(chunk, encoding) : chunk));

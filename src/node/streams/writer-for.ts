@@ -7,15 +7,17 @@ import {
   OldStyleWriter,
   StandardFileWriter,
   StreamxWriter,
+  ZlibWriter,
   type LogStream,
 } from './package-writers.js';
-import { isSocket, isStreamx, type NodeStream } from './shapes.js';
+import { isSocket, isStreamx, isZlib, type NodeStream } from './shapes.js';
 import { NodeWriter } from './writer.js';
 
 function choose(stream: NodeStream, leavesOpen: boolean): NodeWriter {
   const inner = http2StreamOf(stream);
   if (inner !== undefined) return new Http2Writer(stream, leavesOpen, inner);
   if (isOutgoingMessage(stream)) return new Http1Writer(stream, leavesOpen);
+  if (isZlib(stream)) return new ZlibWriter(stream, leavesOpen);
   if (isStreamx(stream)) return new StreamxWriter(stream, leavesOpen);
   if ('emittedEnd' in stream) return new MinipassWriter(stream, leavesOpen);
   if ('flushSync' in stream && 'reopen' in stream)

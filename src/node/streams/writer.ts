@@ -32,7 +32,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
   protected isFinished = false;
   /** `close` or `abort` has been called. */
   protected isLeaving = false;
-  /** Whether `write` is known to call back. One that declares fewer parameters than Node's may drop the callback. */
+  /** Whether `write` is known to call back. One that has been replaced, or has fewer parameters, may drop the callback. */
   protected callsBack: boolean;
   protected readonly stops: (() => void)[] = [];
   readonly #news = new Wakeup();
@@ -47,7 +47,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     protected readonly stream: S,
     protected readonly leavesOpen: boolean,
   ) {
-    this.callsBack = (stream.write?.length ?? 0) >= 3;
+    this.callsBack = (stream.write?.length ?? 0) >= 3 && !Object.hasOwn(stream, 'write');
   }
 
   /** Starts to listen, and finds out what has happened to the stream before. */
@@ -84,6 +84,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     return this.until(() => !this.#isFull);
   }
 
+  /** As `whenConfirmed`, and has a stream that holds bytes back by design pass them on. */
   flush(): Awaitable<void> {
     return this.whenConfirmed();
   }
@@ -100,7 +101,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     if (this.leavesOpen) return this.#detachWhenQuiet();
     this.stream.on('error', ignore);
     try {
-      this.stream.destroy?.(reason instanceof Error ? reason : new Error(String(reason)));
+      this.destroy(reason instanceof Error ? reason : new Error(String(reason)));
     } finally {
       this.detach();
     }
@@ -116,18 +117,6 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     const jobs = jobsAfterWriting.get(stream);
     jobsAfterWriting.delete(stream);
     jobs?.forEach((job) => job());
-  }
-
-  /** Runs a call of the stream that takes a callback, and waits for that or for a failure. */
-  waitFor(call: (done: (error?: unknown) => void) => void): Awaitable<void> {
-    let isDone = false;
-    this.#throwIfFailed();
-    call((error) => {
-      if (error) this.fail(errorOf(this.stream) ?? error);
-      isDone = true;
-      this.#news.notify();
-    });
-    return this.until(() => isDone);
   }
 
   // ─── What the makes differ in ───
@@ -147,7 +136,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
   }
 
   /** Waits until all that was written has arrived. */
-  protected whenConfirmed(): Awaitable<void> {
+  whenConfirmed(): Awaitable<void> {
     const isConfirmed = (): boolean => this.arrived === this.written;
     if (this.callsBack || isConfirmed()) return this.until(isConfirmed);
     return this.poll(() => {
@@ -176,6 +165,10 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
   /** Whether the stream is destroyed. A socket then calls back without an error for the writes that it has cancelled. */
   protected isBroken(): boolean {
     return this.stream.destroyed === true && !this.stream.writableFinished;
+  }
+
+  protected destroy(error: Error): void {
+    this.stream.destroy?.(error);
   }
 
   /** Asked when the stream has closed with all writes confirmed: whether its peer has no need to hear of the end. */
@@ -224,14 +217,26 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     });
   }
 
+  /** Runs a call of the stream that takes a callback, and waits for that or for a failure. */
+  protected waitFor(call: (done: (error?: unknown) => void) => void): Awaitable<void> {
+    let isDone = false;
+    this.#throwIfFailed();
+    call((error) => {
+      if (error) this.fail(errorOf(this.stream) ?? error);
+      isDone = true;
+      this.#news.notify();
+    });
+    return this.until(() => isDone);
+  }
+
   /** As `until`, for a state that has no event. It lets a turn pass first, in which a prompt failure shows. */
   protected async poll(isDone: () => boolean): Promise<void> {
     const { setTimeout, clearTimeout } = process.getBuiltinModule('node:timers');
     let timer: NodeJS.Timeout | undefined;
     let looks = 0;
-    let isOver = false;
+    let hasStopped = false;
     const lookAgain = (): void => {
-      if (isOver) return;
+      if (hasStopped) return;
       if (looks++ < POLLING.turns) nextTurn(lookAgain);
       else timer = setTimeout(lookAgain, Math.min(looks - POLLING.turns, POLLING.longestInterval));
       this.#news.notify();
@@ -240,7 +245,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     try {
       await this.until(() => looks > 1 && isDone());
     } finally {
-      isOver = true;
+      hasStopped = true;
       clearTimeout(timer);
     }
   }

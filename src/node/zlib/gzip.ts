@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import { TransformingOutput } from '../../adapters/transforming-output.js';
 import { checkInstance } from '../../core/support/arguments.js';
 import type { Awaitable } from '../../core/support/awaitable.js';
@@ -5,6 +6,7 @@ import { StreamError } from '../../core/errors.js';
 import { InputFilter } from '../../core/filter.js';
 import * as hidden from '../../core/hidden.js';
 import { ByteInput } from '../../core/inputs.js';
+import { putBack } from '../../core/read/transfer.js';
 import { BYTES } from '../../core/support/kind.js';
 import { ByteOutput } from '../../core/output.js';
 import { checkOptions } from '../../core/support/options.js';
@@ -58,6 +60,11 @@ export class GzipInput extends InputFilter<Uint8Array> {
   }
 
   /** @internal */
+  override [hidden.takeBack](unread: Uint8Array): void {
+    if (this.#isPlain) putBack(this.source[hidden.ref], unread);
+  }
+
+  /** @internal */
   override close(): Awaitable<void> {
     this.#member?.close();
     return super.close();
@@ -81,14 +88,14 @@ export class GzipInput extends InputFilter<Uint8Array> {
     } else if (this.#mayBePlain && !this.#hasHadMember) {
       this.#isPlain = true;
     } else {
-      const { position } = source;
-      const chunk = await this.take(want);
-      if (chunk === null && this.#hasHadMember) return null;
-      if (chunk === null || (chunk.length === 1 && chunk[0] === MAGIC[0] && source.isEof()))
-        throw cutShort('gzip', source, source.position);
-      if (chunk[0] !== 0 || !this.#hasHadMember) throw this.#notGzip(position);
+      const first = (await source.peek(1))?.at(0);
+      if (first === undefined && this.#hasHadMember) return null;
+      if (first === undefined || (first === MAGIC[0] && (await source.peek(2))?.length === 1))
+        throw cutShort('gzip', source, source.position + source.available());
+      if (first !== 0 || !this.#hasHadMember) throw this.#notGzip(source.position);
+      const chunk = (await this.take(want)) ?? BYTES.empty;
       const paddingEnd = chunk.findIndex((byte) => byte !== 0);
-      if (paddingEnd > 0) await source.unread(chunk.subarray(paddingEnd));
+      if (paddingEnd >= 0) await source.unread(chunk.subarray(paddingEnd));
     }
     return BYTES.empty;
   }
@@ -101,11 +108,31 @@ export class GzipInput extends InputFilter<Uint8Array> {
   }
 }
 
+/** How much of a file that is appended to is inflated, to see how its contents start. */
+const START_SAMPLE = 4096;
+
 /** Writes gzip data. `flush()` makes all that was written readable; only `close()` writes the trailer. */
 export class GzipOutput extends TransformingOutput {
+  protected constructor(sink: ByteOutput, transform: Duplex) {
+    super(sink, () => new NodeTransformer(transform));
+  }
+
   /** `level` runs from 0 (store) to 9 (smallest); -1, like the default, is 6. */
   static make(sink: ByteOutput, options: { level?: number } = {}): ByteOutput {
     const { level } = checkOptions('GzipOutput.make', options, ['level']);
-    return new ByteOutput(new GzipOutput(sink, () => new NodeTransformer(zlib().createGzip(compressorOptions(level)))));
+    return new ByteOutput(new GzipOutput(sink, zlib().createGzip(compressorOptions(level))));
+  }
+
+  /** @internal */
+  override [hidden.existingStart](count: number): Uint8Array | undefined {
+    const start = super[hidden.existingStart](START_SAMPLE);
+    if (start === undefined || start.length === 0) return start;
+    try {
+      const contents = zlib().gunzipSync(start, { finishFlush: zlib().constants.Z_SYNC_FLUSH });
+      if (contents.length > 0 || start.length < START_SAMPLE) return contents.subarray(0, count);
+    } catch {
+      // It is not gzip, or is damaged. That it is not empty is all that can be said.
+    }
+    return start.subarray(0, count);
   }
 }

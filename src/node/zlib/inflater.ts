@@ -1,8 +1,4 @@
 // One deflate stream, read from a source that is left at the first byte after it.
-//
-// `node:zlib` does the inflating, and has two gaps that are filled here. It notices the end of its data only when it is
-// given more, which a live peer may never send: see `hasEnded`. And on damage it drops the output of its whole last
-// step: see `salvage.ts`.
 import type { Inflate } from 'node:zlib';
 import { Pump } from '../../adapters/pump.js';
 import { after, type Awaitable } from '../../core/support/awaitable.js';
@@ -38,27 +34,6 @@ export function damaged(
   return new StreamError('FORMAT', message, options);
 }
 
-/** The native half of a zlib stream. It is not public, but packages such as minizlib have long relied on it. */
-interface ZlibHandle {
-  onerror: () => void;
-  writeSync?(flush: number, input: Uint8Array, at: 0, length: 0, output: Uint8Array, to: 0, room: 1): void;
-}
-
-/** Whether an idle stream has had all of its data. Told to finish before that, zlib complains and is none the worse. */
-function hasEnded(stream: Inflate): boolean {
-  const handle = (stream as { _handle?: ZlibHandle | null })._handle;
-  if (typeof handle?.writeSync !== 'function' || process.versions.bun || process.versions.deno) return false;
-  const { onerror } = handle;
-  let hasComplained = false;
-  handle.onerror = () => (hasComplained = true);
-  try {
-    handle.writeSync(zlib().constants.Z_FINISH, Buffer.alloc(1), 0, 0, Buffer.alloc(1), 0, 1);
-  } finally {
-    handle.onerror = onerror;
-  }
-  return !hasComplained;
-}
-
 /** Inflates what `source` has next. It can be taken up again after a timeout. */
 export class Inflater {
   readonly #source: ByteInput;
@@ -78,11 +53,7 @@ export class Inflater {
     this.#wrapping = wrapping;
     this.#stream = create();
     this.#salvage = new Salvage(create);
-    this.#pump = new Pump(new NodeTransformer(this.#stream), {
-      next: () => this.#supply(),
-      isAtHand: () => source.available() > 0,
-      giveBack: (unused) => source.unread(unused),
-    });
+    this.#pump = new Pump(new NodeTransformer(this.#stream), source, () => this.#take());
   }
 
   /** As `InputBody.pull`. */
@@ -103,15 +74,17 @@ export class Inflater {
     }
   }
 
+  /** As `Pump.stop`. */
+  stop(): void {
+    this.#pump.stop();
+  }
+
   close(): void {
     this.#pump.close();
   }
 
-  #supply(): Awaitable<Uint8Array | null> {
-    const source = this.#source;
-    // In gzip a trailer follows, so there is always more to wait for.
-    if (this.#wrapping !== 'gzip' && this.#fed > 0 && source.available() === 0 && hasEnded(this.#stream)) return null;
-    return after(takeChunk(source[hidden.ref], this.#blockSize), (chunk) => {
+  #take(): Awaitable<Uint8Array | null> {
+    return after(takeChunk(this.#source[hidden.ref], this.#blockSize), (chunk) => {
       if (chunk === null && this.#fed === 0) throw this.#cutShort();
       if (chunk === null) return null;
       this.#fed += chunk.length;

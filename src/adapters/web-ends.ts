@@ -1,12 +1,12 @@
-import { ErrorLatch } from '../core/support/error-latch.js';
 import { wrongType } from '../core/support/arguments.js';
 import { ignore } from '../core/support/awaitable.js';
 import { InputBody, OutputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
 import { ByteOutput } from '../core/output.js';
-import { ChunkConverter, foreignOptions, type ForeignOptions } from '../adapters/foreign.js';
-import type { WebReadable, WebReader, WebWritable, WebWriter } from '../adapters/web-types.js';
+import { ChunkConverter, foreignOptions, type ForeignOptions } from './foreign.js';
+import type { WebReadable, WebReader, WebWritable } from './web-types.js';
+import { WebStreamWriter } from './web-writer.js';
 
 /** Reads a Web stream, such as the body of a `fetch`. */
 export class WebSource extends InputBody<Uint8Array> {
@@ -37,6 +37,11 @@ export class WebSource extends InputBody<Uint8Array> {
     return done ? this.#converter.end() : this.#converter.next(value);
   }
 
+  /** @internal The branches of a tee, for one, get the very same chunks. */
+  override [hidden.lendsAll](): boolean {
+    return true;
+  }
+
   /** @internal */
   override close(): void {
     // Not waited for: cancelling one branch of a tee finishes only when the other branch does.
@@ -47,15 +52,13 @@ export class WebSource extends InputBody<Uint8Array> {
 
 /** Writes to a Web stream. */
 export class WebSink extends OutputBody<Uint8Array> {
-  readonly #writer: WebWriter;
-  readonly #failed = new ErrorLatch();
+  readonly #writer: WebStreamWriter;
   readonly #leavesOpen: boolean;
 
   protected constructor(stream: WebWritable, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.getWriter !== 'function') throw wrongType('stream', 'a WritableStream', stream);
-    this.#writer = stream.getWriter();
-    this.#writer.closed.catch((error: unknown) => this.#failed.raise(error));
+    this.#writer = new WebStreamWriter(stream);
     this.#leavesOpen = leaveOpen;
   }
 
@@ -66,27 +69,28 @@ export class WebSink extends OutputBody<Uint8Array> {
 
   /** See {@link OutputBody.push}. */
   push(chunk: Uint8Array): Promise<void> {
-    // A Web stream may transfer a chunk's whole buffer, so that must hold nothing else.
-    return this.#writer.write(new Uint8Array(chunk));
+    return this.#writer.write(chunk);
+  }
+
+  /** @internal */
+  override flush(): Promise<void> {
+    return this.#writer.check();
   }
 
   /** @internal */
   override async close(): Promise<void> {
-    // The stream's own error says more than the TypeError of closing a stream that has failed.
-    if (this.#writer.desiredSize === null) await this.#writer.closed;
-    if (!this.#leavesOpen) await this.#writer.close();
-    this.#writer.releaseLock();
+    await (this.#leavesOpen ? this.#writer.check() : this.#writer.close());
+    this.#writer.release();
   }
 
   /** @internal */
   override [hidden.watch](listener: (error: unknown) => void): () => void {
-    return this.#failed.watch(listener);
+    return this.#writer.failed.watch(listener);
   }
 
   /** @internal */
   override abort(reason: unknown): void {
-    // Not waited for: an abort finishes only after the write that is under way, which may be stalled.
-    if (!this.#leavesOpen) this.#writer.abort(reason).catch(ignore);
-    this.#writer.releaseLock();
+    if (!this.#leavesOpen) this.#writer.abort(reason);
+    this.#writer.release();
   }
 }
