@@ -1,6 +1,12 @@
 // Fingerprints are stored, so what goes into one can never change. `docs/object-format.md` specifies it.
 import { cached } from '../data/codec/codec.js';
-import { resolve, type Description, type EnumDescription, type Extent } from '../data/types/description.js';
+import {
+  resolve,
+  type Description,
+  type EarlierValue,
+  type EnumDescription,
+  type Extent,
+} from '../data/types/description.js';
 import type { Holding, Version } from './class.js';
 import { digest } from './wire.js';
 
@@ -10,31 +16,47 @@ const DEEPEST = 200;
 /** The type that decides what is stored for `given`. */
 function storedAs(given: Description): Description {
   const type = resolve(given);
-  return type.kind === 'convert' && type.collection === undefined ? storedAs(type.type) : type;
+  const isWrapper = type.kind === 'auto' || (type.kind === 'convert' && type.collection === undefined);
+  return isWrapper ? storedAs(type.type) : type;
 }
 
 function membersOf({ numberOf }: EnumDescription): [name: string, number: number][] {
   return [...numberOf].sort(([, a], [, b]) => a - b);
 }
 
+/** A fixed value as it is, and one from earlier fields by its field's name. Nothing is known of a function. */
+function signEarlier(value: EarlierValue | number | string): unknown {
+  if (typeof value !== 'object') return value;
+  return ['earlier', value.index === undefined ? null : value.fields[value.index].name];
+}
+
+/** What a size has in place of a fixed length. */
+function signLength({ length, earlier, isRest, until }: Extent): unknown {
+  return isRest ? 'rest' : until ? 'until' : earlier ? signEarlier(earlier) : length;
+}
+
 /** The signature of `type`, in which `signPart` gives those of its parts. */
 function sign(type: Description, signPart: (part: Description) => unknown): unknown {
   const inner = (part: Description): unknown => signPart(storedAs(part));
-  const extent = ({ length, max, prefix }: Extent): unknown[] => [length, max, prefix && inner(prefix)];
+  const extent = (size: Extent): unknown[] => [signLength(size), size.max, size.prefix && inner(size.prefix)];
   switch (type.kind) {
     case 'integer':
     case 'bigint':
     case 'float':
       return type.name;
     case 'string':
-      return [type.kind, extent(type.size), type.terminator];
+      return [type.kind, extent(type.size), type.terminator, ...(type.encoding ? [type.encoding] : [])];
     case 'bytes':
       return [type.kind, extent(type.size)];
     case 'array':
     case 'typedArray':
       return [type.kind, extent(type.size), inner(type.item)];
     case 'enum':
-      return [type.kind, ...membersOf(type)];
+      return [
+        type.kind,
+        ...(type.as || type.isOpen ? [type.as && inner(type.as), type.isOpen] : []),
+        ...membersOf(type),
+      ];
     case 'struct':
     case 'tuple':
       return [type.kind, ...type.fields.map((field) => [field.name, inner(field.type)])];
@@ -48,6 +70,26 @@ function sign(type: Description, signPart: (part: Description) => unknown): unkn
       const holding = type as unknown as Holding;
       return [holding.isReference ? 'ref' : 'class', holding.target().name];
     }
+    case 'when':
+      return [type.kind, signEarlier(type.condition), inner(type.type)];
+    case 'choose': {
+      const arms = [...type.arms.keys()].sort().map((name) => [name, inner(type.arms.get(name)!)]);
+      return [type.kind, signEarlier(type.key), ...arms, type.otherwise && inner(type.otherwise)];
+    }
+    case 'within':
+      return [type.kind, extent(type.size), inner(type.type)];
+    case 'at':
+      return [type.kind, signEarlier(type.offset), type.from, inner(type.type)];
+    case 'literal':
+      return [type.kind, ...type.bytes];
+    case 'padding':
+      return [type.kind, signEarlier(type.count)];
+    case 'align':
+      return [type.kind, type.multiple];
+    case 'bits':
+      return [type.kind, inner(type.integer), ...type.parts.map(({ name, width, shift }) => [name, width, shift])];
+    case 'endian':
+      return [type.kind, signEarlier(type.order), inner(type.type)];
     default:
       return type.kind;
   }

@@ -20,7 +20,7 @@ function openReader({ max, until }: Extent, item: ByteCodec): ByteCodec['read'] 
     if (until === undefined && cursor.position === start)
       return cursor.fail('an item takes no bytes, so the rest would never be used up', start);
     items.push(value);
-    return until === undefined ? cursor.readIsUsedUp() : cursor.attempt(start, until, value);
+    return until === undefined ? cursor.readIsUsedUp() : cursor.callUser(start, until, value);
   }
   /** Goes on from the answer to whether the array has ended, or from a stop on the way to that. */
   function readOn(cursor: ByteReadCursor, first: unknown, progress: Progress): unknown {

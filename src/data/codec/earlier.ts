@@ -22,7 +22,7 @@ function countProblem(earlier: EarlierValue, what: string, value: unknown): stri
 
 /** The value of `earlier`. If users' code throws, the read is abandoned. */
 export function readEarlier(cursor: ReadCursor, earlier: EarlierValue): unknown {
-  return cursor.attempt(cursor.position, evaluator(earlier), scopeOf(cursor.fields, earlier));
+  return cursor.callUser(cursor.position, evaluator(earlier), scopeOf(cursor.fields, earlier));
 }
 
 /** The value of a length or an offset; undefined if it is none, and the read was abandoned. */

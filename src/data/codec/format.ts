@@ -60,7 +60,7 @@ function convertCodec({ type, decode, encode, isReadOnly, collection }: ConvertD
   const { read, write } = compile(type);
   const stages = collection?.stages;
   const convert = (cursor: ReadCursor, stored: unknown, start: number): unknown => {
-    const value = cursor.attempt(start, stages?.begin ?? decode, stored);
+    const value = cursor.callUser(start, stages?.begin ?? decode, stored);
     if (stages !== undefined && !cursor.isStopped) completeLater(cursor, start, stages.complete, value);
     return value;
   };
@@ -80,7 +80,7 @@ function convertCodec({ type, decode, encode, isReadOnly, collection }: ConvertD
 }
 
 function completeLater(cursor: ReadCursor, start: number, complete: (value: unknown) => void, value: unknown): void {
-  cursor.later(() => cursor.attempt(start, complete, value));
+  cursor.later(() => cursor.callUser(start, complete, value));
 }
 
 /** A typed array that is stored as an ordinary array is, an item at a time. */

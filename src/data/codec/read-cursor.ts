@@ -148,7 +148,7 @@ export abstract class ReadCursor<C extends Chunk = Chunk> extends Walk {
   }
 
   /** Runs users' code on what was read from `position` on. What that throws makes the input a FORMAT error. */
-  attempt<A>(position: number, work: (argument: A) => unknown, argument: A): unknown {
+  callUser<A>(position: number, work: (argument: A) => unknown, argument: A): unknown {
     try {
       return work(argument);
     } catch (error) {
