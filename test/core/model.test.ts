@@ -179,14 +179,14 @@ describe('the model', () => {
     }
     async function holds(any, limit) {
       // Only `read` may show the cuts.
-      const calls = any.calls
-        .filter(([name]) => !['read', 'unread', 'attempt', 'cancelled'].includes(name))
-        .slice(0, 4);
+      const calls = any.calls.filter(([name]) => !['read', 'attempt', 'cancelled'].includes(name)).slice(0, 4);
       const given = { ...any, calls, fails: false };
       const whole = await attemptOn({ ...given, sizes: [1000] }, limit);
       expect(await attemptOn(given, limit)).to.deep.equal(whole);
       expect(whole.position).to.be.at.most(limit);
-      if (!Array.isArray(whole.outcome)) expect(whole).to.include({ position: 0, rest: given.data });
+      const model = new Model(given.data, false, given.isText);
+      if (Array.isArray(whole.outcome)) expect(whole.outcome).to.deep.equal(calls.map((call) => model.outcomeOf(call)));
+      expect(whole).to.include({ position: model.position, rest: model.rest });
     }
     await fc.assert(fc.asyncProperty(anyCase, fc.nat(20), holds), fuzzRuns(300));
   });
