@@ -40,7 +40,7 @@ const WORDS = {
 
 /** `megabytes` of lines of about 65 characters. */
 export function linesFixture(script, encoding, megabytes = 100) {
-  return fixture(`lines-${script}-${encoding}-${megabytes}.txt`, function* () {
+  return fixture(`lines-${script}-${encoding}-${megabytes}MB.txt`, function* () {
     const random = seeded(1);
     const words = WORDS[script];
     const lines = Array.from({ length: 15_000 }, () => {
@@ -51,7 +51,9 @@ export function linesFixture(script, encoding, megabytes = 100) {
     });
     const block = Buffer.from(lines.join(''), encoding);
     if (encoding === 'utf16le') yield Buffer.from('\ufeff', encoding);
-    for (let size = 0; size < megabytes * MB; size += block.length) yield block;
+    let left = megabytes * MB;
+    for (; left > block.length; left -= block.length) yield block;
+    for (const line of lines) if ((left -= Buffer.byteLength(line, encoding)) >= 0) yield Buffer.from(line, encoding);
   });
 }
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { once } from 'node:events';
+import { mock } from 'node:test';
 import * as m from 'millrace';
 import { checkInput, checkOutput, ChoppedSource, FailingSink } from 'millrace/testing';
 import { collect, failsWith, rejection } from './support/helpers.js';
@@ -27,10 +27,14 @@ describe('millrace/testing', () => {
     await failsWith('IO', output.flush(), /after 3 bytes/);
   });
 
-  it('warns of an option that it does not have', async () => {
-    const warning = once(process, 'warning');
-    ChoppedSource.make('abc', { size: 2 });
-    expect((await warning)[0].message).to.match(/ChoppedSource.make has no option "size"/);
+  it('warns of an option that it does not have', () => {
+    const warning = mock.method(process, 'emitWarning', () => {});
+    try {
+      ChoppedSource.make('abc', { size: 2 });
+    } finally {
+      warning.mock.restore();
+    }
+    expect(warning.mock.calls[0].arguments[0]).to.match(/ChoppedSource.make has no option "size"/);
     expect(() => ChoppedSource.make('abc', 2)).to.throw(TypeError, /options/);
   });
 

@@ -6,6 +6,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, symlin
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import through from 'through';
@@ -87,7 +88,7 @@ const TESTS = {
     const wire = new PassThrough();
     const writer = new StreamMessageWriter(wire);
     for (const method of ['initialize', 'café/🌾']) await writer.write({ jsonrpc: '2.0', method });
-    const bytes = wire.read();
+    const bytes = await buffer(wire.end());
     const { run } = project();
     const [whole, cut] = await Promise.all([outputOf(run(bytes)), run(bytes.subarray(0, -1))]);
     expect(whole).to.equal('initialize\ncafé/🌾\n');
