@@ -48,6 +48,8 @@ export class Call<T = unknown> {
   newer: Call | undefined = undefined;
   /** What messages call the handle. */
   handle: object | undefined = undefined;
+  /** The turn that the call holds a place for. It is told before the listeners of `whenSettled`. */
+  turn: { callSettled(hasFailed: boolean): void } | undefined = undefined;
   #outcome: unknown = undefined;
   #hasFailed = false;
   #promise: Promise<T> | undefined = undefined;
@@ -117,6 +119,7 @@ export class Call<T = unknown> {
     this.#outcome = outcome;
     this.#hasFailed = hasFailed;
     this.share?.forget(this, hasFailed);
+    this.turn?.callSettled(hasFailed);
     if (this.#whenSettled !== undefined) for (const listener of this.#whenSettled) listener(hasFailed);
     this.queue?.withdraw(this);
   }

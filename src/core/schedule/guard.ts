@@ -33,42 +33,68 @@ export type Locked<H> = H & {
   withLock<T>(use: (guard: H) => Awaitable<T>, options?: LockOptions): Promise<T>;
 };
 
-/** The turn of a guard. */
-class GuardTurn<H extends Handle> extends Turn<H> {
+/** The turn of a guard, and the promise of the call that asked for it. With `use`, it runs that and releases itself. */
+class GuardTurn<H extends Handle, T> extends Turn<H> {
   #stopWaiting: (() => void) | undefined = undefined;
 
   constructor(
     asking: H,
-    options: LockOptions | undefined,
-    private readonly grant: (turn: GuardTurn<H>) => void,
-    private readonly refuse: (error: unknown) => void,
+    private readonly use: ((guard: H) => Awaitable<T>) | undefined,
+    private readonly resolve: (outcome: never) => void,
+    private readonly reject: (error: unknown) => void,
   ) {
     super(asking);
+    const guard = this.handle as Guard<H>;
+    guard.release = guard[Symbol.dispose] = this.end.bind(this);
+  }
+
+  /** Joins the queue. Throws if the options are wrong, or the turn could never come. */
+  ask(options: LockOptions | undefined): this {
     const signal = signalOf(options);
     const timeout = options?.timeout === undefined ? Infinity : checkTimeout('timeout', options.timeout);
-    const guard = this.handle as Guard<H>;
-    guard.release = guard[Symbol.dispose] = () => this.end();
     this.start(signal);
-    if (this.isGranted) return;
+    if (this.isGranted) return this;
     this.outer.refuseWait(this.call);
     if (signal !== undefined || timeout !== Infinity) this.#limitWait(signal, timeout);
+    return this;
   }
 
   protected granted(): void {
     this.#stopWaiting?.();
-    this.grant(this);
+    // Later, since a turn is granted from inside a step.
+    if (this.use !== undefined) void DONE.then(this.#run.bind(this, this.use));
+    else this.resolve(this.handle as never);
   }
 
   protected refused(error: unknown): void {
     this.#stopWaiting?.();
-    if (!this.isGranted) this.refuse(error);
+    if (!this.isGranted) this.reject(error);
+  }
+
+  /** Written with callbacks, since an async function here would make a contended lock half as fast. */
+  #run(use: (guard: H) => Awaitable<T>): void {
+    try {
+      const result = startHolding(this.outer.gate, use, this.handle);
+      if (isPromise(result)) result.then(this.#succeed.bind(this), this.#fail.bind(this));
+      else this.#succeed(result);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #succeed(value: T): void {
+    const releasing = this.release();
+    this.resolve((releasing === undefined ? value : thenGive(releasing, value)) as never);
+  }
+
+  #fail(error: unknown): void {
+    void (this.release() ?? DONE).catch(ignore).then(() => this.reject(error));
   }
 
   #limitWait(signal: AbortSignal | undefined, timeout: number): void {
-    const expire = (): void => {
+    const stopDeadline = startDeadline(timeout, () => {
       this.call?.fail(new StreamError('TIMEOUT', `${this.outer} was still locked after ${timeout} ms`));
-    };
-    const stopDeadline = startDeadline(timeout, expire);
+    });
     const stopListening = signal === undefined ? ignore : onAbort(signal, () => this.call?.fail(signal.reason));
     this.#stopWaiting = () => {
       stopDeadline();
@@ -77,37 +103,31 @@ class GuardTurn<H extends Handle> extends Turn<H> {
   }
 }
 
+async function thenGive<T>(first: Promise<void>, value: T): Promise<T> {
+  await first;
+  return value;
+}
+
+/** For a view of `millrace/sync`, which has its turn at once or not at all. */
+function turnAtOnce<H extends Handle>(view: H, options: LockOptions | undefined): Turn<H> {
+  return new GuardTurn(view, undefined, ignore, ignore).ask(options);
+}
+
 function acquire<H extends Handle>(this: H, options?: LockOptions): Promise<Guard<H>> {
   const ref = this[hidden.ref];
-  if (ref.isSync) return ref.resolved(new GuardTurn(this, options, ignore, ignore).handle as Guard<H>);
-  return new Promise((grant, refuse) => new GuardTurn(this, options, (turn) => grant(turn.handle as Guard<H>), refuse));
+  if (ref.isSync) return ref.resolved(turnAtOnce(this, options).handle as Guard<H>);
+  return new Promise((resolve, reject) => new GuardTurn(this, undefined, resolve, reject).ask(options));
 }
 
 function withLock<H extends Handle, T>(this: H, use: (guard: H) => Awaitable<T>, options?: LockOptions): Promise<T> {
   const ref = this[hidden.ref];
   if (ref.isSync) {
     checkFunction('use', use);
-    return ref.resolved(drive(useAtOnce(new GuardTurn(this, options, ignore, ignore), use)));
+    return ref.resolved(drive(useAtOnce(turnAtOnce(this, options), use)));
   }
-  // Written with callbacks, since an async function here would make a contended lock half as fast.
   return new Promise((resolve, reject) => {
     checkFunction('use', use);
-    const run = (turn: Turn<H>): void => {
-      const succeed = (value: T): void => {
-        const releasing = turn.release();
-        resolve(releasing === undefined ? value : releasing.then(() => value));
-      };
-      const fail = (error: unknown): void => void (turn.release() ?? DONE).catch(ignore).then(() => reject(error));
-      try {
-        const result = startHolding(ref.gate, use, turn.handle);
-        if (isPromise(result)) result.then(succeed, fail);
-        else succeed(result);
-      } catch (error) {
-        fail(error);
-      }
-    };
-    // Later, since a turn is granted from inside a step.
-    new GuardTurn(this, options, (turn) => void DONE.then(() => run(turn)), reject);
+    new GuardTurn(this, use, resolve, reject).ask(options);
   });
 }
 

@@ -94,6 +94,11 @@ export class Share {
     (this.original.#wrapped ??= new Set()).add(this);
   }
 
+  /** Whether the original or any of its copies has been taken over. */
+  hasWrappers(): boolean {
+    return this.original.#wrapped !== undefined;
+  }
+
   /** Releases the wrappers of the original and of all its copies. Inputs give back in front, so their newest goes first. */
   releaseWrappers(makeError: () => StreamError): Awaitable<void> {
     const wrapped = this.original.#wrapped;

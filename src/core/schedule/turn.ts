@@ -29,7 +29,7 @@ class TurnQueue extends CallQueue {
   /** A released turn keeps its place until the last of its calls is over, however that ends. */
   protected override dismiss(): void {
     this.root.checkpoint?.();
-    if (!this.turn.isOpen()) queueMicrotask(() => this.root.advance());
+    if (!this.turn.isOpen()) queueMicrotask(this.root.advance.bind(this.root));
   }
 }
 
@@ -63,10 +63,10 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
   /** Joins the outer gate. Throws if the handle is closed, or the turn could never come. */
   start(signal: AbortSignal | undefined): void {
     const { outer } = this;
-    const call = (this.call = outer.start(() => this.#step(), signal) as Call<void>);
+    const call = (this.call = outer.start(this.#step.bind(this), signal) as Call<void>);
     const parent = outer.share.original;
     if (parent instanceof Turn) (parent.#inner ??= new Set()).add(this);
-    call.whenSettled((hasFailed) => this.#finish(hasFailed));
+    call.turn = this;
     if (this.isGranted) call.holdQueue();
   }
 
@@ -78,9 +78,7 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
     if (this.#isReleasing) return;
     this.#isReleasing = true;
     if (!this.stream.finishesCalls) this.#failCalls();
-    for (const inner of this.#inner ?? []) inner.#endWith(this);
-    const settling = this.releaseWrappers(() => this.#releasedError());
-    if (isPending(settling)) return settling.finally(() => this.#revoke());
+    if (this.#inner !== undefined || this.hasWrappers()) return this.#settleAndRevoke();
     this.#revoke();
   }
 
@@ -117,13 +115,21 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
     else this.call?.fail(parent.#releasedError());
   }
 
-  #finish(hasFailed: boolean): void {
+  /** Told by the turn's call. */
+  callSettled(hasFailed: boolean): void {
     const parent = this.outer.share.original;
     if (parent instanceof Turn) parent.#inner?.delete(this);
     if (!hasFailed) return;
     this.#failCalls();
     this.refused(this.call?.error);
     void this.release()?.catch(ignore);
+  }
+
+  #settleAndRevoke(): Awaitable<void> {
+    for (const inner of this.#inner ?? []) inner.#endWith(this);
+    const settling = this.releaseWrappers(() => this.#releasedError());
+    if (isPending(settling)) return settling.finally(() => this.#revoke());
+    this.#revoke();
   }
 
   #revoke(): void {
