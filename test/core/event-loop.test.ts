@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as m from 'millrace';
+import { JsonLinesOutput } from 'millrace/messages';
 import { failsWith, rejection, runModule } from '../support/helpers.js';
 import { recordingBytes } from '../support/streams.js';
 
@@ -30,6 +31,19 @@ describe('timers get their turn', () => {
       }
     });
   }
+
+  it('in writeAll, to a sink that never waits', async () => {
+    function* ones() {
+      for (;;) yield 1;
+    }
+    async function* awaitedOnes() {
+      yield* ones();
+    }
+    for (const items of [ones(), awaitedOnes()]) {
+      const writing = JsonLinesOutput.make(discarding()).writeAll(items, { signal: AbortSignal.timeout(1) });
+      expect((await rejection(writing)).name).to.equal('TimeoutError');
+    }
+  });
 
   it('in a loop over one large chunk', async () => {
     let hasTurned = false;

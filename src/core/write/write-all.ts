@@ -5,7 +5,7 @@ import { alsoStoppedBy, untilAborted } from '../support/abort.js';
 import { wrongType, type CallOptions } from '../support/arguments.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import type { Chunk } from '../support/kind.js';
-import { isInSyncCall } from '../support/pause.js';
+import { isInSyncCall, pauseIfDue } from '../support/pause.js';
 import type { Pusher } from './pusher.js';
 import { answerWrite, performWrite } from './writing.js';
 
@@ -43,12 +43,14 @@ const SHARED_BATCH = 64 * 1024;
 function* writeAtHand<T>(ref: OutputRef, items: Iterator<T>, put: (item: T) => void, signal?: AbortSignal): Task<void> {
   const pusher = ref.stream;
   let isDone = false;
+  const resume = (): void => pusher.gate.advance();
   const batch = (): Step<void> => {
     let end: number | undefined;
     return () => {
       end ??= pusher.writesThrough ? pusher.position + SHARED_BATCH : Infinity;
       while (!isDone && pusher.position < end && pusher.hasRoom()) {
         signal?.throwIfAborted();
+        if (pauseIfDue()?.then(resume) !== undefined) return WAIT;
         const next = items.next();
         isDone = next.done === true;
         if (!isDone) put(next.value);
@@ -74,12 +76,10 @@ async function writeAsTheyCome<T>(
 ): Promise<void> {
   const pusher = ref.stream;
   const writeEach = async (): Promise<void> => {
-    for await (const item of items)
-      await performWrite(
-        ref,
-        pusher.writeStep(() => put(item)),
-        signal,
-      );
+    for await (const item of items) {
+      const step = pusher.writeStep(() => put(item));
+      await (performWrite(ref, step, signal) ?? pauseIfDue());
+    }
   };
   return alsoStoppedBy(
     (listener) => pusher.watch(listener),
