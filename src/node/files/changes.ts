@@ -8,12 +8,16 @@ const POLL_INTERVAL = 250;
 /** Tells when the file at a path may have changed. It keeps the process alive only during `wait`. */
 export class Changes {
   readonly #path: string;
+  readonly #onRename: WeakRef<() => void>;
   readonly #news = new Wakeup();
   #watchers: (FSWatcher | undefined)[] = [];
   #hasNews = false;
 
-  constructor(path: string) {
+  /** `onRename` is called when the name may have gone to another file, even if nobody waits. */
+  constructor(path: string, onRename: () => void) {
     this.#path = path;
+    // Watchers are never garbage, and must not keep their owner alive.
+    this.#onRename = new WeakRef(onRename);
   }
 
   /** Watches the name, and the file that has it now, even after that has been renamed. */
@@ -48,7 +52,11 @@ export class Changes {
 
   /** Events only make it quicker, so a watcher that fails is done without. */
   #watchPath(path: string, matters: (name: string | null) => boolean): FSWatcher | undefined {
-    const listener = (_: string, name: string | null): unknown => matters(name) && this.#notify();
+    const listener = (event: string, name: string | null): void => {
+      if (!matters(name)) return;
+      if (event === 'rename') this.#onRename.deref()?.();
+      this.#notify();
+    };
     return ifPossible(() => fs.watch(path, { persistent: false }, listener).on('error', this.#notify));
   }
 }

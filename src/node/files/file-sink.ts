@@ -3,7 +3,7 @@ import { StreamError } from '../../core/errors.js';
 import * as hidden from '../../core/hidden.js';
 import type { ByteOutput } from '../../core/output.js';
 import { checkChoice } from '../../core/support/arguments.js';
-import { after, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { after, DONE, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { ErrorLatch } from '../../core/support/error-latch.js';
 import { checkOptions } from '../../core/support/options.js';
@@ -106,19 +106,8 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   /** See {@link OutputBody.push}. */
-  push(chunk: Uint8Array): Awaitable<void> {
-    if (this.#isFirstAppender) return drive(this.#appendNow(chunk));
-    return after(drive(this.#whenIdle()), (file) => {
-      const position = this.#mode === 'append' ? 'end' : this.#position;
-      this.#position += chunk.length;
-      const writing = drive(file.write(chunk, position, this.#noteArrival));
-      if (!isPromise(writing)) return;
-      this.#writing = writing;
-      writing.then(
-        () => (this.#writing = undefined),
-        (error: unknown) => this.#writeFailed.raise(error),
-      );
-    });
+  push(chunk: Uint8Array): Promise<void> {
+    return this.#push(chunk) ?? DONE;
   }
 
   /** @internal */
@@ -206,6 +195,21 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   readonly #noteArrival = (length: number): void => void (this.#arrived += length);
+
+  #push(chunk: Uint8Array): Awaitable<void> {
+    if (this.#isFirstAppender) return drive(this.#appendNow(chunk));
+    return after(drive(this.#whenIdle()), (file) => {
+      const position = this.#mode === 'append' ? 'end' : this.#position;
+      this.#position += chunk.length;
+      const writing = drive(file.write(chunk, position, this.#noteArrival));
+      if (!isPromise(writing)) return;
+      this.#writing = writing;
+      writing.then(
+        () => (this.#writing = undefined),
+        (error: unknown) => this.#writeFailed.raise(error),
+      );
+    });
+  }
 
   *#open(system: System): Task<OpenFile> {
     if (this.#atomic !== undefined) return yield* this.#atomic.open(this.#permissions);

@@ -24,6 +24,9 @@ const system = systemFor(false);
 /** How many bytes are read again, to check them. */
 const OVERLAP = 1024;
 
+/** How many rotated files are kept open for a reader that has stalled. */
+const MOST_FILES = 64;
+
 /** The body of a `FileSource` with `follow`. */
 export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
   readonly #target: Target;
@@ -46,7 +49,7 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     super();
     this.#target = target;
     this.#from = start === undefined ? 'current' : 'start';
-    this.#changes = new Changes(target.path);
+    this.#changes = new Changes(target.path, this.#lookEarly);
     this.#offset = this.#base = start === undefined ? 0 : checkInteger('start', start);
     whenDropped(this, closeIt, this.#changes);
   }
@@ -128,6 +131,13 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     this.#offset = 0;
     this.#before = BYTES.empty;
   }
+
+  /** Gets hold of a new file while the reader is busy, as it may have been renamed too by the next read. */
+  readonly #lookEarly = (): void => {
+    const look = (): unknown => !this.#isClosed && this.#files.length < MOST_FILES && this.#look();
+    // A look that is under way may have come too soon. A failure will come up again in the next read.
+    void quietly(() => this.#looking).then(() => quietly(look));
+  };
 
   #look(): Promise<void> {
     return (this.#looking ??= Promise.resolve(drive(this.#openNewest())).finally(() => (this.#looking = undefined)));

@@ -4,7 +4,7 @@ import type { InputBody } from '../../core/body.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { ReadableSource } from '../streams/readable-source.js';
 import { OpenFile } from './open-file.js';
-import { BIGINT, fs, type System } from './system.js';
+import { fs, type System } from './system.js';
 import type { Target } from './target.js';
 
 const { O_NONBLOCK, O_RDONLY } = fs.constants;
@@ -37,6 +37,11 @@ async function openFifo(path: string): Promise<InputBody<Uint8Array>> {
   return ReadableSource.bodyFor(new Socket({ fd, readable: true, writable: false }));
 }
 
+/** Never fails, so that it is the opening which reports a missing file. */
+function isFifo(path: string): Promise<boolean> {
+  return new Promise((resolve) => fs.stat(path, (error, stats) => resolve(!error && stats.isFIFO())));
+}
+
 /** Opens a target for reading. Positions on a descriptor count `from` where it stands, or from the start of its file. */
 export function* openForReading(
   system: System,
@@ -45,8 +50,9 @@ export function* openForReading(
 ): Task<OpenFile | InputBody<Uint8Array>> {
   if (descriptor === undefined) {
     // A FIFO has to be known before it is opened, since the first opening lets a waiting writer go on.
-    const isFifo = !system.isBlocking && (yield* wait(system.call('stat', path, BIGINT))).isFIFO();
-    return isFifo ? yield* wait(openFifo(path)) : yield* OpenFile.open(system, path, O_RDONLY);
+    return !system.isBlocking && (yield* wait(isFifo(path)))
+      ? yield* wait(openFifo(path))
+      : yield* OpenFile.open(system, path, O_RDONLY);
   }
   let file = OpenFile.borrow(system, descriptor, from);
   if (system.isBlocking || file.canSeek || file.stats.isDirectory()) return file;

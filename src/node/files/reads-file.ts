@@ -15,7 +15,8 @@ export interface ReadsFile {
 export function findReaderOf(target: Target, from: number | 'end', sources: readonly object[]): object | undefined {
   const readers = sources.filter((source): source is ReadsFile => fileRead in source);
   const own = readers.length > 0 ? target.statNow() : undefined;
-  if (!own?.isFile() || own.size === 0n) return undefined;
+  // Some file systems give every file the number 0.
+  if (!own?.isFile() || own.size === 0n || own.ino === 0n) return undefined;
   return readers.find((reader) => {
     const { stats, end } = reader[fileRead]();
     return stats !== undefined && isSameFile(stats, own) && end > (from === 'end' ? own.size : from);

@@ -76,7 +76,7 @@ describe('files', () => {
 
   it('name the path and the cause', async () => {
     const path = tempPath('missing.txt');
-    await failsWith('IO', m.FileSource.make(path).read(), /missing\.txt.*no such file/);
+    await failsWith('IO', m.FileSource.make(path).read(), /missing\.txt.*no such file or directory, open/);
     await failsWith('IO', m.FileSource.make(dirname(path)).read(), /directory/);
     await failsWith('IO', write(dirname(path), 'x'), /directory/);
   });

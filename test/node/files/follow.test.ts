@@ -3,7 +3,16 @@ import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as m from 'millrace';
-import { failsWith, fileWith, isPending, needProgram, rejection, runModule, tempPath } from '../../support/helpers.js';
+import {
+  failsWith,
+  fileWith,
+  isPending,
+  needFile,
+  needProgram,
+  rejection,
+  runModule,
+  tempPath,
+} from '../../support/helpers.js';
 import { systemError, until, withFs } from './support.js';
 
 const follow = (file, options = {}) => m.FileSource.make(file, { follow: true, ...options });
@@ -53,6 +62,21 @@ describe('a followed file', () => {
     fs.rmSync(path);
     fs.writeFileSync(path, '4\n');
     expect(await input.readLine()).to.equal('4');
+  });
+
+  it('gets hold of each new file while its reader is busy', async function () {
+    const folder = needFile(this, '/proc/self/fd');
+    const isOpen = (fd) =>
+      fs.existsSync(join(folder, fd)) && fs.readlinkSync(join(folder, fd)) === fs.realpathSync(path);
+    const path = fileWith('0\n');
+    await using input = follow(path);
+    await input.peek(1);
+    for (const number of [1, 2, 3]) {
+      fs.renameSync(path, `${path}.${number}`);
+      fs.writeFileSync(path, `${number}\n`);
+      await until(() => fs.readdirSync(folder).some(isOpen));
+    }
+    expect(await nextLines(input, 4)).to.deep.equal(['0', '1', '2', '3']);
   });
 
   it('starts again after truncation, even if the file has grown past the old position', async () => {
