@@ -10,6 +10,8 @@ export abstract class Transformer {
   onOutput: (() => void) | undefined = undefined;
   /** Whether `flush` is known to leave nothing inside. */
   flushesFully = false;
+  /** Whether what `read` gives is known to be ours alone. Otherwise it is copied before a user gets it. */
+  givesOwnChunks = false;
   #failure: { error: unknown } | undefined = undefined;
   #chunksRead = 0;
   /** What `#chunksRead` was when a whole turn of the event loop last brought no output. */

@@ -10,12 +10,15 @@ import type { Transformer } from './transformer.js';
 /** An input filter that feeds its source to someone else's transform, and delivers what that makes of it. */
 export abstract class TransformingInput extends InputFilter<Uint8Array> {
   readonly #pump: Pump;
+  readonly #lendsAll: boolean;
 
   /** `open` is called once the source has been checked. */
   protected constructor(source: ByteInput, open: () => Transformer) {
     super(source);
     checkInstance('source', source, ByteInput);
-    this.#pump = new Pump(open(), source, () => this.take(CHUNK_SIZE));
+    const transformer = open();
+    this.#lendsAll = !transformer.givesOwnChunks;
+    this.#pump = new Pump(transformer, source, () => this.take(CHUNK_SIZE));
   }
 
   /** @internal */
@@ -26,6 +29,11 @@ export abstract class TransformingInput extends InputFilter<Uint8Array> {
   /** @internal */
   override available(): number {
     return 0;
+  }
+
+  /** @internal */
+  override [hidden.lendsAll](): boolean {
+    return this.#lendsAll;
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 import { nextTurn } from '#platform';
 import { checkInstance } from '../core/support/arguments.js';
 import { ignore, quietly, type Awaitable } from '../core/support/awaitable.js';
+import { copyBytes } from '../core/support/bytes.js';
 import { BuiltInOutput } from '../core/write/built-in-output.js';
 import { ErrorLatch } from '../core/support/error-latch.js';
 import * as hidden from '../core/hidden.js';
@@ -112,7 +113,7 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
       for (let chunk = transformer.read(); chunk !== null; chunk = transformer.read()) {
         this.#setForwarding(chunk !== undefined);
         this.#forwarded += chunk?.length ?? 0;
-        await (chunk === undefined ? news.wait() : this.give(chunk));
+        await (chunk === undefined ? news.wait() : this.give(transformer.givesOwnChunks ? chunk : copyBytes(chunk)));
       }
     } catch (error) {
       this.#setForwarding(true);

@@ -1,5 +1,5 @@
 import { wrongType } from '../core/support/arguments.js';
-import { ignore } from '../core/support/awaitable.js';
+import { ignore, type Awaitable } from '../core/support/awaitable.js';
 import { InputBody, OutputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import { ByteInput } from '../core/inputs.js';
@@ -73,7 +73,7 @@ export class WebSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal */
-  override flush(): Promise<void> {
+  override flush(): Awaitable<void> {
     return this.#writer.check();
   }
 

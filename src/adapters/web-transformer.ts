@@ -64,7 +64,7 @@ export class WebTransformer extends Transformer {
   #startRead(): void {
     this.#isReading = true;
     this.#reader.read().then(
-      ({ done, value }) => this.#settle(() => (done ? this.#converter.end() : this.#converter.next(value, true))),
+      ({ done, value }) => this.#settle(() => (done ? this.#converter.end() : this.#converter.next(value))),
       (error: unknown) =>
         this.#settle(() => {
           throw error;

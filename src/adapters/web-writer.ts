@@ -1,4 +1,4 @@
-import { ignore } from '../core/support/awaitable.js';
+import { ignore, type Awaitable } from '../core/support/awaitable.js';
 import { ErrorLatch } from '../core/support/error-latch.js';
 import type { WebWritable, WebWriter } from './web-types.js';
 
@@ -29,8 +29,8 @@ export class WebStreamWriter {
   }
 
   /** Rejects if the stream has failed. */
-  async check(): Promise<void> {
-    if (this.#writer.desiredSize === null) await this.#call(() => this.#writer.ready);
+  check(): Awaitable<void> {
+    if (this.#writer.desiredSize === null) return this.#call(() => this.#writer.ready);
   }
 
   async close(): Promise<void> {

@@ -237,3 +237,13 @@ describe('compressing outputs', () => {
     await failsWith('ENCODING', append('three', 'utf-16be'));
   });
 });
+
+describe('a stream that is short, but inflates to much', () => {
+  it('is read in bounded chunks, and leaves the rest', async () => {
+    const source = m.MemorySource.make(Buffer.concat([zlib.deflateSync(Buffer.alloc(3e6)), Buffer.from('rest')]));
+    const sizes = [];
+    for await (const chunk of m.InflateInput.make(source.share())) sizes.push(chunk.length);
+    expect([sizes.reduce((sum, size) => sum + size), await source.readLine()]).to.deep.equal([3e6, 'rest']);
+    expect(Math.max(...sizes)).to.be.below(1e6);
+  });
+});

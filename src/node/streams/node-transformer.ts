@@ -2,7 +2,6 @@ import type { Zlib } from 'node:zlib';
 import { Transformer } from '../../adapters/transformer.js';
 import { wrongType } from '../../core/support/arguments.js';
 import type { Awaitable } from '../../core/support/awaitable.js';
-import { copyBytes } from '../../core/support/bytes.js';
 import { NodeReader } from './reader.js';
 import { givesOwnChunks, isZlib, type NodeStream } from './shapes.js';
 import type { NodeWriter } from './writer.js';
@@ -15,7 +14,6 @@ export class NodeTransformer extends Transformer {
   readonly #writer: NodeWriter;
   readonly #reader: NodeReader;
   readonly #zlib: Zlib | undefined;
-  readonly #givesOwnChunks: boolean;
   /** All that was ever written to the stream. */
   #written: number;
 
@@ -26,7 +24,7 @@ export class NodeTransformer extends Transformer {
     this.#stream = stream;
     this.#zlib = isZlib(stream) ? stream : undefined;
     this.flushesFully = /^(Gzip|Deflate(Raw)?|\w+Compress)$/.test(this.#zlib?.constructor.name ?? '');
-    this.#givesOwnChunks = givesOwnChunks(stream);
+    this.givesOwnChunks = givesOwnChunks(stream);
     this.#written = (this.#zlib?.bytesWritten ?? 0) + (stream.writableLength ?? 0);
     this.#writer = writerFor(stream, false);
     this.#reader = new NodeReader(stream, false, () => this.onOutput?.());
@@ -68,7 +66,6 @@ export class NodeTransformer extends Transformer {
   }
 
   protected take(): Uint8Array | null | undefined {
-    const chunk = this.#reader.read();
-    return chunk && !this.#givesOwnChunks ? copyBytes(chunk) : chunk;
+    return this.#reader.read();
   }
 }

@@ -10,12 +10,14 @@ interface ZlibHandle {
 /** Z_FINISH and BROTLI_OPERATION_FINISH, for the formats that have one end. After a gzip member, another may follow. */
 const FINISH: Record<string, number | undefined> = { Inflate: 4, InflateRaw: 4, BrotliDecompress: 2 };
 
+/** Bun and Deno have a `node:zlib` of their own making, which need not agree in such details. */
+export const isNodeItself = (): boolean => !process.versions.bun && !process.versions.deno;
+
 /** Whether an idle stream is known to have had all its data. Told to finish before that, it complains, and goes on. */
 export function hasHadAllData(stream: Zlib): boolean {
   const finish = FINISH[stream.constructor.name];
   const handle = (stream as { _handle?: ZlibHandle | null })._handle;
-  const isNode = !process.versions.bun && !process.versions.deno;
-  if (finish === undefined || typeof handle?.writeSync !== 'function' || !isNode) return false;
+  if (finish === undefined || typeof handle?.writeSync !== 'function' || !isNodeItself()) return false;
   const { onerror } = handle;
   const scratch = Buffer.alloc(1);
   let hasComplained = false;
