@@ -12,7 +12,7 @@ export abstract class TransformingInput extends InputFilter<Uint8Array> {
   readonly #pump: Pump;
   readonly #lendsAll: boolean;
 
-  /** `open` is called once the source has been checked. */
+  /** @internal `open` is called once the source has been checked. */
   protected constructor(source: ByteInput, open: () => Transformer) {
     super(source);
     checkInstance('source', source, ByteInput);

@@ -26,7 +26,7 @@ export abstract class TransformingOutput extends BuiltInOutput<Uint8Array> {
   /** What `#pushed` was at the last flush that seemed to leave nothing in the transform. */
   #flushed = 0;
 
-  /** `open` is called once the sink has been checked. */
+  /** @internal `open` is called once the sink has been checked. */
   protected constructor(sink: ByteOutput, open: () => Transformer) {
     super(sink);
     checkInstance('sink', sink, ByteOutput);

@@ -12,6 +12,7 @@ import readableStream2 from 'readable-stream-2';
 import readableStream3 from 'readable-stream-3';
 import readableStream4 from 'readable-stream-4';
 import * as m from 'millrace';
+import { needProgram } from '../support/helpers.js';
 
 /** The packages that have Node's own classes. */
 export const FAMILIES = {
@@ -55,10 +56,16 @@ export function endless() {
 const cleanUps = [];
 export const afterTest = (cleanUp) => void cleanUps.push(cleanUp);
 
+const PROGRAMS = { 'child process': 'cat', 'sonic-boom': 'mkfifo' };
+
 /** A `describe` whose tests fail soon if a call hangs, and leave nothing behind. */
 export function describeNeighbour(name, body) {
   describe(name, function () {
-    this.timeout(Number(process.env.NEIGHBOUR_TIMEOUT ?? 20_000));
+    this.timeout(20_000);
+    before(function () {
+      for (const [makeName, program] of Object.entries(PROGRAMS))
+        if (name.includes(makeName)) needProgram(this, program);
+    });
     afterEach(() => cleanUps.splice(0).forEach((cleanUp) => cleanUp()));
     body();
   });

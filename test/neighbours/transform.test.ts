@@ -80,6 +80,14 @@ for (const [name, openTransform] of Object.entries(TRANSFORMS)) {
     return { decode: (bytes) => bytes, isFreed: () => stream.destroyed || stream.destroying, ...transform };
   }
 
+  async function openBroken(how) {
+    const transform = await open();
+    if (transform.stream.on) quiet(transform.stream);
+    transform[how]();
+    await turns(6);
+    return transform;
+  }
+
   async function expectBroken(promise) {
     const error = await rejection(promise);
     expect(error.code, error.stack).to.be.oneOf(['IO', 'INCOMPLETE']);
@@ -113,10 +121,7 @@ for (const [name, openTransform] of Object.entries(TRANSFORMS)) {
 
     for (const how of ['leave', 'fail']) {
       it(`notices a transform that ${how}s before we attach`, async () => {
-        const transform = await open();
-        if (transform.stream.on) quiet(transform.stream);
-        transform[how]();
-        await turns(6);
+        const transform = await openBroken(how);
         await expectBroken(m.TransformInput.make(chopped(START, CUTS), transform.stream).readAll());
       });
 
@@ -206,10 +211,7 @@ for (const [name, openTransform] of Object.entries(TRANSFORMS)) {
 
     for (const how of ['leave', 'fail']) {
       it(`notices a transform that ${how}s before we attach`, async () => {
-        const transform = await open();
-        if (transform.stream.on) quiet(transform.stream);
-        transform[how]();
-        await turns(6);
+        const transform = await openBroken(how);
         await expectBroken(chopped(START, CUTS).pipeTo(m.TransformOutput.make(recordingBytes(), transform.stream)));
       });
 
