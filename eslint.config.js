@@ -10,7 +10,7 @@ const LAYERS = {
   platform: [],
   core: [],
   text: ['core'],
-  ends: ['core', 'text', 'adapters/foreign.ts', 'adapters/web-types.ts'],
+  ends: ['core', 'text', 'adapters/foreign.ts'],
   filters: ['core', 'ends'],
   adapters: ['core', 'ends', 'text'],
   node: ['core', 'ends', 'text', 'filters', 'adapters'],

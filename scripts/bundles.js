@@ -4,6 +4,7 @@
 // to load and check in every hot loop.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { makeDroppable, shortenMembers, spellOutClassNames, takeBuiltInsFromProcess } from './plugins.js';
 
 const { exports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -20,29 +21,11 @@ const isDependency = (id) => Object.keys(dependencies).some((name) => id === nam
 /** The licence of a package whose code is built in, as a comment that minifiers keep. */
 const licence = (name) => `/*! Contains ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
 
-/**
- * Messages and `toString()` show the names of handles and bodies, so these are spelt out where no minifier changes
- * them. Unlike an assignment, a getter lets a bundler drop a class that is not used. No line moves.
- */
-const spellOutClassNames = {
-  name: 'spell-out-class-names',
-  transform(source, id) {
-    if (!id.endsWith('.ts')) return null;
-    const classes = this.parse(source, { lang: 'ts' })
-      .body.map((statement) => statement.declaration ?? statement)
-      .filter((node) => node.type === 'ClassDeclaration' && (node.superClass || node.abstract));
-    const code = classes.reduceRight((text, { id, body }) => {
-      const end = body.end - 1;
-      return `${text.slice(0, end)};static get name() { return '${id.name}'; }${text.slice(end)}`;
-    }, source);
-    return { code, map: null };
-  },
-};
-
 function library(platform, options, output) {
   return {
     resolve: { alias: { '#platform': path.resolve(`src/platform/${platform}.ts`) } },
     plugins: [spellOutClassNames],
+    checks: { pluginTimings: false },
     ...options,
     // The maps point to `src`, which is in the package.
     output: { sourcemap: true, sourcemapExcludeSources: true, comments: { jsdoc: false }, ...output },
@@ -63,6 +46,8 @@ const node = library(
     chunkFileNames: 'shared/[name].js',
     paths: (id) => (id.endsWith('node-lazy.cjs') ? './shared/node-lazy.cjs' : id),
     minifyInternalExports: false,
+    // Short variables and plain ASCII are quicker to parse. Lines and the names of functions stay, for stack traces.
+    minify: { compress: false, mangle: { keepNames: true }, codegen: { removeWhitespace: false, asciiOnly: true } },
     codeSplitting: {
       groups: [
         {
@@ -85,6 +70,7 @@ const nodeLazy = {
 const nodeCodePages = {
   input: 'src/platform/node-code-pages.ts',
   platform: 'node',
+  plugins: [takeBuiltInsFromProcess],
   output: { file: 'dist/shared/node-code-pages.cjs', format: 'cjs', strict: true, banner: licence('@exodus/bytes') },
 };
 
@@ -94,6 +80,7 @@ const web = library(
   {
     input: entries('browser', 'src/portable.ts'),
     platform: 'browser',
+    plugins: [spellOutClassNames, makeDroppable, shortenMembers],
     external: (id) => isDependency(id) || id.startsWith('node:'),
   },
   {

@@ -5,7 +5,7 @@ import { transform, transformSync } from 'esbuild';
 
 /** TypeScript files import each other by the names that they would have once compiled. */
 export function resolve(specifier, context, next) {
-  if (!specifier.startsWith('.') || !context.parentURL?.endsWith('.ts')) return next(specifier, context);
+  if (!/^\..*\.js$/.test(specifier) || !context.parentURL?.endsWith('.ts')) return next(specifier, context);
   const source = new URL(specifier.replace(/\.js$/, '.ts'), context.parentURL);
   return next(existsSync(source) ? source.href : specifier, context);
 }

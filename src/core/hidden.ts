@@ -5,6 +5,7 @@
 export const ref: unique symbol = Symbol('ref');
 export const dispose: unique symbol = Symbol('dispose');
 export const beforeClose: unique symbol = Symbol('beforeClose');
+export const copyFrom: unique symbol = Symbol('copyFrom');
 export const body: unique symbol = Symbol('body');
 export const decoding: unique symbol = Symbol('decoding');
 export const cursor: unique symbol = Symbol('cursor');

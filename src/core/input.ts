@@ -19,11 +19,10 @@ import { concernsOnlyLastLine, LineReading, quickLine, type LineOptions } from '
 import type { StreamRef } from './schedule/stream-ref.js';
 import { callAttempt } from './read/attempt.js';
 import type { Awaitable } from './support/awaitable.js';
-import { drive } from './support/drive.js';
-import { Output, type ByteOutput } from './output.js';
+import type { ByteOutput, Output } from './output.js';
 import { atEnd, callRead, performRead, ReadingIterator, useUp, visitAll } from './read/reading.js';
 import { scanLiteral, scanUntil } from './read/scanning.js';
-import { ChunkReading, consume, copyAll } from './read/transfer.js';
+import { ChunkReading, consume } from './read/transfer.js';
 import type { ReadBuffer } from './read/read-buffer.js';
 
 const READ_ALL_LIMIT = 500 * 2 ** 20;
@@ -207,14 +206,13 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
    */
   pipeTo(output: Output<C> | ByteOutput, options?: CallOptions): Promise<number> {
     return useUp(this, () => {
-      checkInstance('output', output, Output);
+      checkInstance('output', output, OUTPUTS);
       if (this[hidden.ref].stream.kind === BYTES && (output as Output<Chunk>)[hidden.ref].stream.kind === CHARS) {
         throw new TypeError(
           `Cannot pipe the bytes of ${this} into ${output}, which takes characters. Decode them first`,
         );
       }
-      const ref = this[hidden.ref];
-      return drive(copyAll(ref, ref.alike<Output<Chunk>>(output), signalOf(options)));
+      return output[hidden.copyFrom](this[hidden.ref], signalOf(options));
     });
   }
 
@@ -223,6 +221,9 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
     return new ReadingIterator(this, new ChunkReading(this[hidden.ref].stream));
   }
 }
+
+/** Stands for the class `Output`, which a page that only reads then need not load. */
+const OUTPUTS = { name: 'Output', [Symbol.hasInstance]: (value: unknown) => hidden.copyFrom in Object(value) };
 
 function waitForLine(ref: StreamRef<ReadBuffer<Chunk>>, options: LineOptions | undefined): Promise<string | null> {
   return callRead(ref, () => atEnd(null, new LineReading(ref.stream, options).begin()), options);

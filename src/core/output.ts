@@ -3,6 +3,10 @@ import type { OutputBody } from './body.js';
 import * as hidden from './hidden.js';
 import { BYTES, CHARS, type Chunk, type Kind } from './support/kind.js';
 import { StreamRef } from './schedule/stream-ref.js';
+import type { ReadBuffer } from './read/read-buffer.js';
+import type { Awaitable } from './support/awaitable.js';
+import { drive } from './support/drive.js';
+import { copyAll } from './write/copy.js';
 import { ByteWriteBuffer, CharWriteBuffer } from './write/write-buffer.js';
 import { Pusher } from './write/pusher.js';
 import { answerWrite, callWrite, canWriteNow, finishWrite, takeOver, WritingHandle } from './write/writing.js';
@@ -40,6 +44,11 @@ export abstract class Output<C extends Chunk> extends WritingHandle {
     return answerWrite(this[hidden.ref], () => {
       throw wrongType('text', 'a string', text);
     });
+  }
+
+  /** @internal The work of `pipeTo`. */
+  [hidden.copyFrom](from: StreamRef<ReadBuffer<Chunk>>, signal: AbortSignal | undefined): Awaitable<number> {
+    return drive(copyAll(from, from.alike(this), signal));
   }
 }
 

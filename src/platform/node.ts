@@ -107,16 +107,31 @@ export function encodeUtf16le(text: string): Uint8Array {
   return Buffer.from(text, 'utf16le');
 }
 
-// ─── The event loop ───
+// ─── The event loop. A test runner's fake timers must hold up none of this. ───
+
+// Jest fakes `process.nextTick` and `queueMicrotask` too, and others fake the exports of `node:timers`. So the real
+// functions are taken now. If fakes are in place even now, they are known by the marks of Sinon and Jest.
+const { setImmediate } = process.getBuiltinModule('node:timers');
+const isFaked = 'clock' in process.nextTick || '_isMockFunction' in process.nextTick;
+
+/** `process.nextTick`. Only Node's side has it. */
+export const nextTick: <A extends unknown[]>(job: (...args: A) => void, ...args: A) => void = isFaked
+  ? setImmediate
+  : process.nextTick;
+
+/** Milliseconds on a steady clock. Node's `performance` takes 3 ms to load. */
+export function realTime(): number {
+  return process.uptime() * 1000;
+}
 
 /** Runs `job` after the promise jobs that are waiting, and those that they start, but before any I/O. */
 export function afterPromiseJobs(job: () => void): void {
-  void Promise.resolve().then(() => process.nextTick(job));
+  void Promise.resolve().then(() => nextTick(job));
 }
 
-/** Runs `job` once timers and I/O have had a turn. A test runner's fake timers must not hold it up. */
+/** Runs `job` once timers and I/O have had a turn. */
 export function nextTurn(job: () => void): void {
-  process.getBuiltinModule('node:timers').setImmediate(job);
+  setImmediate(job);
 }
 
 /**

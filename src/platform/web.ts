@@ -47,6 +47,10 @@ export function swapBytes(bytes: Uint8Array, width: 2 | 4 | 8): Uint8Array {
 
 // ─── The event loop ───
 
+export function realTime(): number {
+  return performance.now();
+}
+
 /** A message, since a page in the background gets a timer only once a second, or once a minute. */
 export function nextTurn(job: () => void): void {
   if (typeof MessageChannel === 'undefined') return void setTimeout(job);

@@ -1,6 +1,6 @@
 // A loop over a source that never waits would keep timers and I/O from ever running, since promise jobs all come first.
 // So loops ask here now and then whether they should pause for a turn of the event loop.
-import { nextTurn } from '#platform';
+import { nextTurn, realTime } from '#platform';
 
 /** For how many milliseconds the event loop may be kept waiting. */
 const LONGEST_RUN = 4;
@@ -29,7 +29,7 @@ export function isPauseDue(): boolean {
 function look(): Promise<void> | undefined {
   callsLeft = stride;
   if (syncCalls > 0) return undefined;
-  const now = performance.now();
+  const now = realTime();
   if (run === undefined) {
     run = { start: now, lastLook: now, end: new Promise<void>(nextTurn).then(() => void (run = undefined)) };
     callsLeft = stride = Math.min(stride * 2, USUAL_STRIDE);

@@ -1,6 +1,7 @@
 // Code pages are decoded by the runtime's own `TextDecoder`, which spares a page 90 kB of tables. Two mistakes of
 // Chromium's are put right, in ways that change nothing where a decoder is correct.
 import type { StandardDecoder } from '../types.js';
+import { Iso2022JpDecoder } from './iso-2022-jp.js';
 import { inPlainMemory } from './text.js';
 
 /** The labels of the encodings that the standard refuses to read. `TextDecoder` does not take them. */
@@ -16,11 +17,12 @@ export function codePageName(label: string): string | undefined {
 }
 
 export function makeStandardDecoder(encoding: string, isFatal: boolean): StandardDecoder {
+  if (encoding === 'iso-2022-jp') return new Iso2022JpDecoder(isFatal);
   const native = new TextDecoder(encoding, { fatal: isFatal });
   const decoder: StandardDecoder = {
     decode: (bytes, options) => native.decode(bytes && inPlainMemory(bytes), options),
   };
-  return encoding === 'big5' ? withAccents(decoder) : encoding === 'iso-2022-jp' ? endingInAscii(decoder) : decoder;
+  return encoding === 'big5' ? withAccents(decoder) : decoder;
 }
 
 /** Four codes of Big5 stand for Ê or ê and a combining accent. Chromium gives half a surrogate pair for the accent. */
@@ -28,21 +30,4 @@ function withAccents(decoder: StandardDecoder): StandardDecoder {
   const mend = (pair: string): string =>
     (pair[0] === '\x93' ? 'Ê' : 'ê') + (pair[1] === '\udf04' ? '\u0304' : '\u030c');
   return { decode: (bytes, options) => decoder.decode(bytes, options).replace(/[\x93\xb3][\udf04\udf0c]/g, mend) };
-}
-
-/**
- * Chromium misreads what follows a broken escape sequence at the very end of ISO-2022-JP. So the input is made to end
- * with the sequence for ASCII, unless it ends with a whole sequence already: two in a row are an error.
- */
-function endingInAscii(decoder: StandardDecoder): StandardDecoder {
-  let last: number[] = [];
-  return {
-    decode(bytes, options) {
-      last = [...last, ...(bytes?.subarray(-3) ?? [])].slice(-3);
-      const text = decoder.decode(bytes, { stream: true });
-      if (options?.stream) return text;
-      const isAfterEscape = last[0] === 0x1b && /^(\$[@B]|\([BIJ])$/.test(String.fromCharCode(...last.slice(1)));
-      return text + decoder.decode(isAfterEscape ? undefined : Uint8Array.of(0x1b, 0x28, 0x42));
-    },
-  };
 }
