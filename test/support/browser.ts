@@ -2,7 +2,9 @@
 import { build } from 'esbuild';
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import path from 'node:path';
 import { needProgram, ROOT } from './helpers.js';
 
 const PROGRAM = process.env.CHROMIUM ?? 'chromium';
@@ -38,6 +40,12 @@ export async function bundleForPage(source, options = {}) {
   return outputFiles[0].text;
 }
 
+/** The files of a folder, as routes below `route`. */
+export function filesOf(folder, route = '') {
+  const entry = (name) => [`${route}/${name}`, readFileSync(path.join(folder, name))];
+  return Object.fromEntries(readdirSync(folder).map(entry));
+}
+
 const TYPES = { html: 'text/html; charset=utf-8', js: 'text/javascript', css: 'text/css' };
 
 /**
@@ -52,6 +60,9 @@ export async function servePages(routes = {}) {
     response.writeHead(route === undefined ? 404 : 200, {
       'content-type': TYPES[request.url === '/' ? 'html' : request.url.split('.').at(-1)] ?? 'application/octet-stream',
       'content-security-policy': "default-src 'self'",
+      // With these two, a page has `SharedArrayBuffer`.
+      'cross-origin-opener-policy': 'same-origin',
+      'cross-origin-embedder-policy': 'require-corp',
     });
     response.end(route);
   });
