@@ -1,0 +1,3 @@
+import { tryPortable } from './portable.js';
+
+export default { test: tryPortable };
