@@ -116,11 +116,11 @@ function filled(start, filling, size, end) {
   return IterableSource.make(chunks());
 }
 
-function many(name, format) {
-  const [small, large] = [20, 200].map((megabytes) => fileOf(format, 'ASCII', megabytes));
+function many(name, format, size) {
+  const [small, large] = [size, size * 10].map((megabytes) => fileOf(format, 'ASCII', megabytes));
   const read = (file) => () => () => readAll(format, FileSource.make(file.path));
   return {
-    name: `${name}, 20 MB and 200 MB`,
+    name: `${name}, ${size} MB and ${size * 10} MB`,
     needs: [small, large],
     sizes: { small: read(small), large: read(large) },
   };
@@ -141,16 +141,16 @@ export default [
     against('eventsource-parser', 1, 'Server-sent events', 'events', script, 100),
   ]),
   against('vscode-jsonrpc', 2, '`Content-Length` frames', 'frames', 'ASCII', 20),
-  many('JSON Lines', 'jsonl'),
-  many('Server-sent events', 'events'),
-  many('`Content-Length` frames', 'frames'),
+  many('JSON Lines', 'jsonl', 5),
+  many('Server-sent events', 'events', 10),
+  many('`Content-Length` frames', 'frames', 2),
   {
     name: 'One event of many lines, 6 MB and 60 MB, in 1 kB chunks',
     sizes: tenfold(6 * MB, (size) => readAll('events', filled('\n', 'data: grain to flour\n', size, '\n'))),
   },
   {
-    name: '`DelimitedInput` over near misses, 20 MB and 200 MB',
-    sizes: tenfold(20 * MB, (size) =>
+    name: '`DelimitedInput` over near misses, 10 MB and 100 MB',
+    sizes: tenfold(10 * MB, (size) =>
       DelimitedInput.make(filled('-', '\r\n--almost', size, '!'), '\r\n--almost!').skip(Infinity),
     ),
   },

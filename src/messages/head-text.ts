@@ -1,4 +1,4 @@
-import { decodeLatin1, decodeUtf8, isAscii } from '#platform';
+import { decodeLatin1, decodeUtf8, decodeValidUtf8, isAscii, isUtf8 } from '#platform';
 import { LineMarks } from '../core/read/line-marks.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
 import type { Chunk } from '../core/support/kind.js';
@@ -64,7 +64,8 @@ export class HeadText {
       // The block has no fewer bytes than characters, and its last two stand side by side nowhere else in it.
       const last = this.text.charCodeAt(end - 1);
       const lastButOne = this.text.charCodeAt(end - 2);
-      while (bytes[offset - 1] !== last || bytes[offset - 2] !== lastButOne) offset++;
+      for (let byte; (byte = bytes[offset - 1]) !== last || bytes[offset - 2] !== lastButOne;)
+        offset += byte === lastButOne ? 1 : 2;
     }
     this.start = end;
     this.buffer.moveTo((this.#offset = offset));
@@ -76,11 +77,19 @@ export class HeadText {
     this.#bytes = undefined;
     if (typeof data === 'string') this.text = data.slice(offset, stop);
     else if (isAscii(data.subarray(offset, stop))) this.text = decodeLatin1(data, offset, stop);
-    else this.text = decodeUtf8((this.#bytes = data), offset, stop);
+    else this.text = decodeLines((this.#bytes = data), offset, stop);
     this.#head = data;
     this.#offset = offset;
     this.#end = stop;
     this.start = 0;
     this.marks.reset();
   }
+}
+
+/** Decodes up to the last ASCII byte, since no line ends after that, and half a character would halve the speed. */
+function decodeLines(bytes: Uint8Array, start: number, end: number): string {
+  let stop = end;
+  while (stop > start && bytes[stop - 1] >= 0x80) stop--;
+  const lines = bytes.subarray(start, stop);
+  return isUtf8(lines) ? decodeValidUtf8(lines) : decodeUtf8(lines);
 }

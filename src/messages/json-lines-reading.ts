@@ -102,11 +102,8 @@ export class JsonLinesReading<T> implements Reading<T> {
     const { position } = this.buffer;
     const line = lookAhead(this.buffer, length);
     if (typeof line !== 'string' && !isUtf8(line)) {
-      return {
-        position,
-        text: '',
-        verdict: new NoMessage(`it is not UTF-8 at byte ${position + validUtf8Length(line)}`),
-      };
+      const problem = `it is not UTF-8 at byte ${position + validUtf8Length(line)}`;
+      return { position, text: '', verdict: new NoMessage(`${problem}. Read other encodings through a DecodingInput`) };
     }
     const text = typeof line === 'string' ? line : decodeUtf8(line);
     if (this.#judged?.position === position && this.#judged.text === text) return this.#judged;
@@ -122,7 +119,8 @@ export class JsonLinesReading<T> implements Reading<T> {
     try {
       value = JSON.parse(first === 0xfeff ? text.slice(1) : text);
     } catch (error) {
-      return new NoMessage(`it is not JSON. ${messageOf(error)}`, error);
+      const hint = /\r\S/.test(text) ? '. A CR alone ends no line' : '';
+      return new NoMessage(`it is not JSON. ${messageOf(error)}${hint}`, error);
     }
     if (this.validate === undefined) return value as T;
     try {

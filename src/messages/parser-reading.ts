@@ -11,8 +11,9 @@ import type { Chunk } from '../core/support/kind.js';
 /** Reads each message with a user's parser, as an attempt. */
 export class ParserReading<H extends Handle, T> implements CompoundReading<T> {
   readonly #plan: AttemptPlan<H, T | End>;
-  /** The source, on the ref of the message handle that read last. That may be a share, a lock or a guard. */
-  #source: H;
+  readonly #source: H;
+  /** The source, on the ref of the message handle that read last. That may be a share, a lock, a guard or a view. */
+  #asking: H;
 
   constructor(source: H, parse: (turn: H) => Awaitable<T>, limit: number) {
     const buffer = source[hidden.ref].stream as ReadBuffer<Chunk>;
@@ -28,7 +29,7 @@ export class ParserReading<H extends Handle, T> implements CompoundReading<T> {
       );
     };
     this.#plan = { read, limit, findFault };
-    this.#source = source;
+    this.#asking = this.#source = source;
   }
 
   quick(): Wait {
@@ -36,7 +37,7 @@ export class ParserReading<H extends Handle, T> implements CompoundReading<T> {
   }
 
   perform(ref: StreamRef, signal: AbortSignal | undefined): Awaitable<T | End> {
-    if (this.#source[hidden.ref] !== ref) this.#source = twin(this.#source, ref);
-    return performAttempt(this.#source, this.#plan, signal);
+    if (this.#asking[hidden.ref] !== ref) this.#asking = twin(ref.alike(this.#source), ref);
+    return performAttempt(this.#asking, this.#plan, signal);
   }
 }

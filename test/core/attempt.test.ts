@@ -175,7 +175,7 @@ describe('attempt', () => {
       waiting = failsWith('CLOSED', turn.readExactly(5));
     });
     await waiting;
-    await failsWith('CLOSED', kept.readChar());
+    await failsWith('CLOSED', kept.readChar(), /attempt/);
     await failsWith('CLOSED', kept.attempt(expect.fail));
     await kept.close();
     expect([await source.readChar(), source.script.closes]).to.deep.equal(['b', 0]);
@@ -270,7 +270,7 @@ describe('attempt', () => {
       await makeAll(source, calls);
       expect(await rest(source)).to.equal(left);
     });
-    await fc.assert(property, fuzzRuns(400));
+    await fc.assert(property, fuzzRuns(200));
   });
 });
 

@@ -1,17 +1,19 @@
 import { expect } from 'chai';
 import { createParser } from 'eventsource-parser';
 import fc from 'fast-check';
-import { IterableSource, LockedInput, StringSink, WritableSink } from 'millrace';
+import { FileSource, IterableSource, LockedInput, StringSink, WritableSink } from 'millrace';
 import { EventInput, EventOutput } from 'millrace/messages';
 import { bundleForPage, launchChromium, servePages } from '../support/browser.js';
-import { collect, failsWith, fuzzRuns, rejection } from '../support/helpers.js';
+import { collect, failsWith, fileWith, fuzzRuns, rejection } from '../support/helpers.js';
 import { CHUNKINGS, chopped, scriptedBytes, scriptedChars } from '../support/streams.js';
-import { everySourceOf, messageInputContract, messageOutputContract, outcomes } from './support.js';
+import { everySourceOf, messageInputContract, messageOutputContract, outcomes, syncContract } from './support.js';
 
 const event = (data, id = '', type = 'message') => ({ type, data, id });
 
 const TEXTS = ['event: é\nid: 1\ndata: a\ndata: b\n\n', 'id: 2\ndata: 😀\n\n', 'id: \ndata: \n\n'];
-messageInputContract('EventInput', EventInput.make, TEXTS, [event('a\nb', '1', 'é'), event('😀', '2'), event('')]);
+const EVENTS = [event('a\nb', '1', 'é'), event('😀', '2'), event('')];
+messageInputContract('EventInput', EventInput.make, TEXTS, EVENTS);
+syncContract('EventInput', EventInput.make, TEXTS, EVENTS);
 messageOutputContract('EventOutput', EventOutput.make, TEXTS, [
   { type: 'é', id: '1', data: 'a\nb' },
   { id: '2', data: '😀' },
@@ -66,6 +68,62 @@ describe('EventInput', () => {
       await input.share().read();
       expect([input.lastEventId, input.retry]).to.deep.equal(['2', 20]);
     }
+  });
+
+  it('heeds a retry whose block never ends', async () => {
+    for (const text of ['retry: 5\r', 'data: a\nretry: 5\r']) {
+      for (const source of everySourceOf(text, new Error('broken'))) {
+        const input = EventInput.make(source);
+        await failsWith('IO', input.read());
+        expect(input.retry).to.equal(5);
+      }
+    }
+  });
+
+  it('reads a large file, with events of every size and of many lines', async () => {
+    const datas = Array.from({ length: 20_000 }, (_, index) =>
+      index % 4000 === 9
+        ? '水車\n'.repeat(index * 2 + 1006)
+        : `${index} ${(index < 9000 ? 'e' : 'é').repeat(index % 90)}`,
+    );
+    for (const ending of ['\n', '\r', '\r\n']) {
+      const text = datas
+        .map((data) => `data:${data.replaceAll('\n', '\ndata:')}\n\n`.replaceAll('\n', ending))
+        .join('');
+      let count = 0;
+      await EventInput.make(FileSource.make(fileWith(text))).forEach(({ data }) => (count += data === datas[count]));
+      expect(count).to.equal(datas.length);
+    }
+  });
+
+  it('fuzz: gives the same events, errors and positions for any bytes and limit, however they are cut', async () => {
+    const unit = fc.constantFrom(
+      'data:',
+      'data:',
+      'id:',
+      ':',
+      'x',
+      '\n',
+      '\n\n',
+      '\r',
+      '\r\n',
+      '\xc3\xa9',
+      '\xe6\xb0',
+      '\xff',
+    );
+    const texts = fc.string({ unit, maxLength: 600, size: 'max' });
+    const limits = fc.option(fc.integer({ min: 0, max: 120 }), { nil: undefined, freq: 2 });
+    const property = fc.asyncProperty(texts, limits, fc.integer({ min: 2, max: 300 }), async (text, limit, size) => {
+      const read = async (sizes) => {
+        const source = chopped(Buffer.from(text, 'latin1'), { sizes });
+        const seen = [];
+        const visit = (found) => seen.push(found, source.position);
+        const error = await EventInput.make(source.share(), { limit }).forEach(visit).catch(String);
+        return [seen, error, source.position];
+      };
+      expect([await read([Infinity]), await read([size])]).to.deep.equal(Array(2).fill(await read([1])));
+    });
+    await fc.assert(property, fuzzRuns(100));
   });
 
   it('takes a byte order mark at the start of a body that follows a header', async () => {

@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import { DelimitedInput, LockedInput, type ByteInput, type ByteOutput, type CharInput } from 'millrace';
 import { EventInput, EventOutput, JsonLinesInput, JsonLinesOutput, MessageInput } from 'millrace/messages';
+import { sync } from 'millrace/sync';
 import type { ServerEvent } from 'millrace/messages';
 
 declare const bytes: ByteInput;
@@ -22,6 +23,9 @@ is<string | null | undefined>()(await MessageInput.make(chars, (turn) => turn.re
 is<number | null | undefined>()(await MessageInput.make(bytes, (turn) => turn.readByte()).read());
 is<ServerEvent | undefined>()(await EventInput.make(bytes).read());
 is<string>()(LockedInput.make(EventInput.make(chars)).lastEventId);
+
+is<{ age: number }[]>()([...sync(JsonLinesInput.make(bytes, { schema: Zod }))]);
+is<string | null | undefined>()(sync(MessageInput.make(chars, (turn) => sync(turn).readLine())).read());
 
 is<ByteInput>()(DelimitedInput.make(bytes, '--'));
 is<CharInput>()(DelimitedInput.make(chars, '--'));

@@ -2,15 +2,17 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import * as v from 'valibot';
 import { z } from 'zod';
-import { IterableSource, MemorySource, StringSink, StringSource } from 'millrace';
+import { FileSource, IterableSource, MemorySource, StringSink, StringSource } from 'millrace';
 import { JsonLinesInput, JsonLinesOutput } from 'millrace/messages';
-import { collect, failsWith, fuzzRuns, isPending, rejection } from '../support/helpers.js';
+import { sync } from 'millrace/sync';
+import { collect, failsWith, fileWith, fuzzRuns, isPending, rejection } from '../support/helpers.js';
 import { CHUNKINGS, chopped, recordingBytes, scriptedBytes } from '../support/streams.js';
-import { everySourceOf, messageInputContract, messageOutputContract, outcomes } from './support.js';
+import { everySourceOf, messageInputContract, messageOutputContract, outcomes, syncContract } from './support.js';
 
 const TEXTS = ['{"é":[1,2]}\n', 'null\n', '"😀\\n"\n', 'false\n'];
 const VALUES = [{ é: [1, 2] }, null, '😀\n', false];
 messageInputContract('JsonLinesInput', JsonLinesInput.make, TEXTS, VALUES);
+syncContract('JsonLinesInput', JsonLinesInput.make, TEXTS, VALUES);
 messageOutputContract('JsonLinesOutput', JsonLinesOutput.make, TEXTS, VALUES);
 
 /** Values as they are, and for each error the place that it names. */
@@ -31,6 +33,10 @@ describe('JsonLinesInput', () => {
       expect(places(seen)).to.deep.equal([1, 'line 3', [2, 3], 'line 5', 'line 6', 6, 'line 8']);
       expect([seen[1].position, seen[1].cause.name, input.isBad()]).to.deep.equal([3, 'SyntaxError', false]);
     }
+  });
+
+  it('says so where lines end in CR alone', async () => {
+    await failsWith('FORMAT', JsonLinesInput.make(StringSource.make('{}\r{}\r')).read(), /CR alone/);
   });
 
   it('tells bytes that are not UTF-8 from a U+FFFD that was written', async () => {
@@ -66,6 +72,12 @@ describe('JsonLinesInput', () => {
     }
   });
 
+  it('passes over bad lines without promises', () => {
+    const bad = [];
+    const input = JsonLinesInput.make(StringSource.make('x\n1\ny\nz\n2\n!'), { onBad: (error) => bad.push(error) });
+    expect([...sync(input), ...places(bad)]).to.deep.equal([1, 2, 'line 1', 'line 3', 'line 4', 'line 6']);
+  });
+
   it('rejects with what onBad throws, and goes on after that line', async () => {
     const reason = new Error('too many');
     const onBad = () => {
@@ -96,6 +108,59 @@ describe('JsonLinesInput', () => {
       for (;;) yield Buffer.alloc(1000, '1');
     }
     await failsWith('LIMIT', JsonLinesInput.make(IterableSource.make(endless()), { limit: 1e6 }).read());
+  });
+
+  it('fuzz: makes of any bytes what decoding and parsing each line alone does', async () => {
+    const good = fc.constantFrom('{"a":[1,"b"]}\n', '"\xc3\xa9\xf0\x9f\x8c\xbe"\r\n', `"${'long'.repeat(50)}"\n`);
+    const other = fc.constantFrom(
+      '\n',
+      '\r',
+      ' ',
+      '1',
+      '"',
+      '[',
+      ']',
+      '\0',
+      '\xef\xbb\xbf',
+      '\xff',
+      '\xc3',
+      '"\xef\xbf\xbd"',
+    );
+    const texts = fc.array(fc.oneof({ arbitrary: good, weight: 4 }, other), { maxLength: 150, size: 'max' });
+    const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 5000 })), {
+      minLength: 1,
+    });
+    const strictly = new TextDecoder('utf-8', { fatal: true });
+    const property = fc.asyncProperty(texts, sizes, fc.boolean(), async (parts, sizes, async) => {
+      const expected = parts
+        .join('')
+        .split('\n')
+        .flatMap((line, index) => {
+          try {
+            const text = strictly.decode(Buffer.from(line, 'latin1'));
+            return /^[ \r]*$/.test(text) ? [] : [JSON.parse(text)];
+          } catch {
+            return [`line ${index + 1}`];
+          }
+        });
+      const source = () => chopped(Buffer.from(parts.join(''), 'latin1'), { sizes, async });
+      const seen = [];
+      await JsonLinesInput.make(source(), { onBad: (error) => seen.push(error) }).forEach((value) => seen.push(value));
+      expect([places(seen), places(await outcomes(JsonLinesInput.make(source())))]).to.deep.equal([expected, expected]);
+    });
+    await fc.assert(property, fuzzRuns(60));
+  });
+
+  it('keeps count through a large file', async () => {
+    const lines = Array.from({ length: 60_000 }, (_, index) => (index % 7001 === 7000 ? '{' : `[${index},"Mühle"]`));
+    const seen = [];
+    const input = JsonLinesInput.make(FileSource.make(fileWith(lines.join('\n'))), {
+      onBad: (error) => seen.push(error),
+    });
+    await input.forEach(([index]) => seen.push(index));
+    expect(places(seen).join()).to.equal(
+      lines.map((line, index) => (line === '{' ? `line ${index + 1}` : index)).join(),
+    );
   });
 
   it('fuzz: reads back what was written, in chunks small and large', async () => {

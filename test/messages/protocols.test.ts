@@ -1,17 +1,24 @@
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { IterableSource, MemorySink, StringSink, StringSource } from 'millrace';
 import { EndianInput, t } from 'millrace/data';
 import { MessageInput, MessageOutput } from 'millrace/messages';
-import { collect, failsWith, rejection } from '../support/helpers.js';
+import { sync } from 'millrace/sync';
+import { collect, failsWith, fuzzRuns, rejection } from '../support/helpers.js';
 import { CHUNKINGS, chopped, recordingBytes, scriptedChars } from '../support/streams.js';
-import { everySourceOf, messageInputContract, messageOutputContract } from './support.js';
+import { everySourceOf, messageInputContract, messageOutputContract, syncContract } from './support.js';
 
 const parse = async (turn) => String(await turn.readExactly(Number(await turn.readLine({ ending: 'required' }))));
+function parseAtOnce(turn) {
+  const view = sync(turn);
+  return String(view.readExactly(Number(view.readLine({ ending: 'required' }))));
+}
 const render = (text) => [`${text.length}\n`, Buffer.from(text)];
 
 const TEXTS = ['10\nfirst\nline', '0\n', '3\nend'];
 const MESSAGES = ['first\nline', '', 'end'];
 messageInputContract('MessageInput', (source, options) => MessageInput.make(source, parse, options), TEXTS, MESSAGES);
+syncContract('MessageInput', (source) => MessageInput.make(source, parseAtOnce), TEXTS, MESSAGES);
 messageOutputContract('MessageOutput', (sink) => MessageOutput.make(sink, render), TEXTS, MESSAGES);
 
 describe('MessageInput', () => {
@@ -84,6 +91,36 @@ describe('MessageInput', () => {
     };
     await failsWith('LIMIT', MessageInput.make(source, parseForEver, { limit: 1e4 }).read());
     expect(source.position).to.equal(1200);
+  });
+
+  it('cannot run an asynchronous parser without promises, and loses nothing by trying', async () => {
+    const input = MessageInput.make(StringSource.make(TEXTS.join('')), parse);
+    expect(() => sync(input).read()).to.throw(TypeError, /returns a promise/);
+    expect(await collect(input)).to.deep.equal(MESSAGES);
+  });
+
+  it('fuzz: loses no message to cancellations at any moment', async () => {
+    const sizes = fc.array(fc.integer({ min: 1, max: 20 }), { minLength: 1 });
+    const delays = fc.array(fc.nat(30), { maxLength: 30, size: 'max' });
+    const property = fc.asyncProperty(fc.array(fc.string()), sizes, delays, async (messages, sizes, delays) => {
+      const source = chopped(Buffer.from(messages.map((text) => render(text).join('')).join('')), {
+        sizes,
+        async: true,
+      });
+      const input = MessageInput.make(source, parse);
+      const seen = [];
+      for (const delay of delays) {
+        const stop = new AbortController();
+        const reading = input
+          .read({ signal: stop.signal })
+          .catch((error) => void expect(error).to.equal(stop.signal.reason));
+        for (let jobs = 0; jobs < delay; jobs++) await null;
+        stop.abort();
+        seen.push(await reading);
+      }
+      expect([...seen.filter((message) => message !== undefined), ...(await collect(input))]).to.deep.equal(messages);
+    });
+    await fc.assert(property, fuzzRuns(100));
   });
 
   it('refuses a parser that is no function', () => {

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LockedInput, LockedOutput, TimedInput } from 'millrace';
+import { sync } from 'millrace/sync';
 import { collect, failsWith, rejection } from '../support/helpers.js';
 import { CHUNKINGS, chopped, recordingBytes, scriptedBytes, scriptedChars } from '../support/streams.js';
 
@@ -141,6 +142,34 @@ export function messageInputContract(name, make, texts, messages) {
   });
 }
 
+/** The same for a message input that `millrace/sync` can view. */
+export function syncContract(name, make, texts, messages) {
+  const whole = texts.join('');
+
+  describe(`contract: ${name} without promises`, () => {
+    it('gives the same messages by every call, however the input is cut', () => {
+      const visitAll = (input, seen = []) => (input.forEach((message) => seen.push(message)), seen);
+      for (const read of [(input) => [...input], (input) => messages.map(() => input.read()), visitAll]) {
+        for (const source of everySourceOf(whole).filter(({ script }) => !script.async)) {
+          const input = sync(make(source));
+          expect([read(input), input.read()]).to.deep.equal([messages, undefined]);
+        }
+      }
+    });
+
+    it('refuses to wait, and loses nothing', async () => {
+      for (let cut = 0; cut < texts[0].length; cut++) {
+        const source = scriptedBytes([whole.slice(0, cut)]);
+        const input = make(source);
+        expect(() => sync(input).read()).to.throw(TypeError, /Scripted waits/);
+        source.script.send(whole.slice(cut), null);
+        await nextTurn();
+        expect(await collect(input)).to.deep.equal(messages);
+      }
+    });
+  });
+}
+
 /** The stream rules, for a message output. `texts` are the stored forms of `messages`. */
 export function messageOutputContract(name, make, texts, messages) {
   async function* slowly() {
@@ -182,6 +211,15 @@ export function messageOutputContract(name, make, texts, messages) {
       resume();
       await output.close();
       expect(sink.record.text().slice(100_000)).to.equal(texts[1]);
+    });
+
+    it('writes without promises', () => {
+      const sink = recordingBytes();
+      const output = sync(make(sink));
+      expect([output.write(messages[0]), output.writeAll(messages.slice(1)), output.close()]).to.deep.equal(
+        Array(3).fill(),
+      );
+      expect([sink.record.text(), sink.record.events.at(-1)]).to.deep.equal([texts.join(''), 'close']);
     });
 
     it('aborts its sink', async () => {
