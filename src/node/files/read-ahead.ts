@@ -95,9 +95,10 @@ export class ReadAhead extends InputBody<Uint8Array> {
 
   /** Never fails. Gives an empty chunk, which makes the read buffer pull again. */
   *#read(): Task<Uint8Array> {
-    const left = this.#file.sizeAtOpening - this.#position;
+    const { sizeAtOpening } = this.#file;
+    const left = sizeAtOpening > 0 ? sizeAtOpening - this.#position : -1;
     // One byte more than the file has left shows whether it still ends there.
-    const size = Math.min(this.#blockSize, this.#end - this.#position, left > 0 ? left + 1 : Infinity);
+    const size = Math.min(this.#blockSize, this.#end - this.#position, left >= 0 ? left + 1 : Infinity);
     if (size <= 0 || this.#hasEnded) {
       this.#outcome = 0;
       return BYTES.empty;
