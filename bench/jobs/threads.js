@@ -85,7 +85,7 @@ export default [
       millrace: () => sharing('readLine', file),
       'readline + a `postMessage` a line': () => withWorkers('hearLines', undefined, (workers) => post(workers, 1)),
     },
-    atLeast: { 'readline + a `postMessage` a line': 4 },
+    atLeast: { 'readline + a `postMessage` a line': 5 },
   },
   {
     name: 'Two workers, `readLines`',
@@ -94,7 +94,7 @@ export default [
       millrace: () => sharing('readLines', file),
       'readline + batches of 1,000': () => withWorkers('hearBatches', undefined, (workers) => post(workers, BATCH)),
     },
-    atLeast: { 'readline + batches of 1,000': 1 },
+    atLeast: { 'readline + batches of 1,000': 1.2 },
   },
   {
     name: 'Two slow workers, 100 MB and 1 GB',

@@ -8,7 +8,6 @@ import { secureConnection } from './secure-portal.js';
 import { routeOf, SocketConnection } from './socket-connection.js';
 
 const { createServer } = process.getBuiltinModule('node:net');
-const { createServer: createSecureServer } = process.getBuiltinModule('node:tls');
 
 const HANDSHAKE_TIMEOUT_MS = 30_000;
 
@@ -35,6 +34,7 @@ export class AcceptQueue extends Stream {
         this.#admit(new SocketConnection(socket, this.#routeOf(socket))),
       );
     } else {
+      const { createServer: createSecureServer } = process.getBuiltinModule('node:tls');
       this.server = createSecureServer({ handshakeTimeout: HANDSHAKE_TIMEOUT_MS, ...tls, ...tcp })
         .on('connection', (socket: Socket) => this.#startHandshake(socket))
         .on('secureConnection', (socket) => this.#finishHandshake(socket))
@@ -47,7 +47,7 @@ export class AcceptQueue extends Stream {
   close(): void {
     this.server.close();
     for (const socket of this.#handshaking.keys()) socket.destroy();
-    for (const connection of this.waiting.splice(0)) connection.abort('its listener was closed');
+    for (const connection of this.waiting.splice(0)) connection.socket.abort('its listener was closed');
   }
 
   toString(): string {
@@ -60,7 +60,7 @@ export class AcceptQueue extends Stream {
   }
 
   #admit(connection: SocketConnection): void {
-    if (this.waiting.length >= this.#backlog) return connection.abort('too many connections are waiting');
+    if (this.waiting.length >= this.#backlog) return connection.socket.abort('too many connections are waiting');
     this.waiting.push(connection);
     this.gate.advance();
   }

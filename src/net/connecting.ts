@@ -12,7 +12,7 @@ export function socketError(what: string, cause: unknown): StreamError {
 }
 
 /** Runs `work` with a signal that aborts on the caller's signal or after `timeout`, and names `what` if it fails. */
-export async function attempt<T>(
+export async function setUp<T>(
   what: string,
   options: CallOptions & { timeout?: number },
   work: (signal: AbortSignal) => Promise<T>,

@@ -19,6 +19,8 @@ export interface Route {
   readonly remoteAddress?: Address;
   /** The host as the caller gave it, which is what its certificate has to name. */
   readonly host?: string;
+  /** The user has made the socket, and may still use it when its portal has been dropped. */
+  readonly isUsersSocket?: boolean;
 }
 
 /** The stream behind portals. Its resources belong to its ends, and are freed when both have closed. */
@@ -59,7 +61,7 @@ export class JoinedConnection extends Connection {
 /** What the source and the sink of a socket need from their connection. */
 export interface SocketOwner {
   /** Told once by each direction, when it has closed. */
-  noteShut(): void;
+  noteShut(end: object): void;
   /** Breaks both directions. */
   abort(reason: unknown): void;
   toString(): string;

@@ -6,7 +6,7 @@ import { BYTES } from '../core/support/kind.js';
 import { checkOptions } from '../core/support/options.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkInetAddress, showAddress, type InetAddress } from './address.js';
-import { attempt } from './connecting.js';
+import { setUp } from './connecting.js';
 import { DatagramQueue } from './datagram-queue.js';
 
 const { lookup } = process.getBuiltinModule('node:dns/promises');
@@ -51,7 +51,7 @@ export class DatagramSocket extends Handle {
     const at = checkInetAddress(address, 0);
     checkOptions('DatagramSocket.make', options, ['broadcast', 'groups']);
     const groups = checkGroups(options.groups ?? []);
-    return attempt(`bind to ${showAddress(at)}`, {}, async () => {
+    return setUp(`bind to ${showAddress(at)}`, {}, async () => {
       const queue = new DatagramQueue({ host: (await lookup(at.host)).address, port: at.port });
       try {
         await queue.open(Boolean(options.broadcast), groups);

@@ -12,7 +12,7 @@ import { useUp } from '../core/read/reading.js';
 import { checkOptions } from '../core/support/options.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { checkAddress, showAddress, type Address } from './address.js';
-import { attempt } from './connecting.js';
+import { setUp } from './connecting.js';
 import { AcceptQueue } from './accept-queue.js';
 import { Portal } from './portal.js';
 import type { SocketConnection } from './socket-connection.js';
@@ -54,7 +54,7 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
     const { tls, noDelay = tls?.noDelay ?? true, keepAlive = tls?.keepAlive ?? false } = options;
     const backlog = checkInteger('backlog', options.backlog ?? DEFAULT_BACKLOG, 1, 2 ** 31 - 1);
     const maxConnections = checkBound('maxConnections', options.maxConnections ?? Infinity, 1);
-    return attempt(`listen on ${showAddress(at)}`, {}, async () => {
+    return setUp(`listen on ${showAddress(at)}`, {}, async () => {
       const queue = new AcceptQueue(at, backlog, tls, { noDelay, keepAlive });
       const { server } = queue;
       server.maxConnections = maxConnections;
@@ -100,7 +100,7 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
         // Small writes reach the socket by the next turn.
         await new Promise((resolve) => setImmediate(resolve));
         // A clean end would pass half a reply off as a whole one. A reply that the handler did end is still delivered.
-        if (!connection.hasEndedOutput()) connection.abort(error);
+        if (!connection.socket.hasEndedOutput()) connection.socket.abort(error);
         await quietly(() => portal.close());
       }
       running.delete(connection);
@@ -123,7 +123,7 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
       if (running.size > 0) signal?.throwIfAborted();
     } finally {
       stopListening();
-      for (const connection of running) connection.abort(signal?.reason);
+      for (const connection of running) connection.socket.abort(signal?.reason);
     }
   }
 

@@ -12,6 +12,7 @@ import { WritePromise } from '../core/write/write-promise.js';
 import { Pipe } from '../ends/pipe.js';
 import type { Address } from './address.js';
 import { JoinedConnection, type Connection, type Ends } from './connection.js';
+import { lendEnds } from './lent-ends.js';
 
 /** A filter for both directions. */
 export interface Layer {
@@ -70,16 +71,17 @@ export class Portal extends Handle {
     return WritePromise.for(
       output[hidden.ref].stream,
       starting.then(([call]) => call),
+      options?.signal,
     );
   }
 
   /** Between 1 and `max` bytes, as soon as there are any; null once the peer has ended. */
-  recv(max?: number, options?: CallOptions): Promise<Uint8Array | null> {
+  recv(max?: number | bigint, options?: CallOptions): Promise<Uint8Array | null> {
     return receive(this[hidden.ref], (own) => this.input.read(max, own), options);
   }
 
   /** All that has arrived, once that is `count` bytes. If the peer ends first: INCOMPLETE, with nothing consumed. */
-  recvAtLeast(count: number, options?: LimitOptions): Promise<Uint8Array> {
+  recvAtLeast(count: number | bigint, options?: LimitOptions): Promise<Uint8Array> {
     return receive(this[hidden.ref], (own) => readAtLeast(this.input, count, own), options);
   }
 
@@ -130,7 +132,9 @@ export class Portal extends Handle {
     const ref = this[hidden.ref];
     if (!ref.share.isOpen()) throw ref.closedError();
     const outer = ref.with(ref.gate, new Share(ref.stream), () => `${layer.label}(${ref})`);
-    return takeOverPortal(this, new Portal(outer, layer.wrap(this), [...this[hidden.layers], layer]));
+    const ends = ref.share.ownsStream ? this : lendEnds(this, ref.share);
+    const portal = new Portal(outer, layer.wrap(ends), [...this[hidden.layers], layer]);
+    return ref.share.ownsStream ? takeOverPortal(this, portal) : portal;
   }
 
   /** @internal A connection that broke under a read has told its caller so already. */
@@ -201,7 +205,7 @@ function receive<T>(
   return mayPass(ref) ? start() : startInTurn(ref, start, options).then(([call]) => call);
 }
 
-function readAtLeast(input: ByteInput, count: number, options: LimitOptions | undefined): Promise<Uint8Array> {
+function readAtLeast(input: ByteInput, count: number | bigint, options: LimitOptions | undefined): Promise<Uint8Array> {
   const buffer = input[hidden.ref].stream;
-  return fillThen(input[hidden.ref], count, options, () => buffer.take(demandSize(input, count)));
+  return fillThen(input[hidden.ref], count, options, (least) => buffer.take(demandSize(input, least)));
 }

@@ -1,17 +1,29 @@
-import { isIP, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { connect, createServer, type ConnectionOptions, type TlsOptions, type TLSSocket } from 'node:tls';
+import type { ConnectionOptions, TlsOptions, TLSSocket } from 'node:tls';
 import { ignore } from '../core/support/awaitable.js';
+import { checkOptions } from '../core/support/options.js';
 import { StreamError } from '../core/errors.js';
 import * as hidden from '../core/hidden.js';
 import { checkAddress, showAddress, type Address } from './address.js';
-import { attempt } from './connecting.js';
+import { setUp } from './connecting.js';
 import type { Route } from './connection.js';
-import { takeOverPortal, Portal } from './portal.js';
+import { Portal, takeOverPortal } from './portal.js';
 import { SocketConnection } from './socket-connection.js';
-import { dial, type SocketOptions } from './socket-portal.js';
+import { dial, SOCKET_OPTIONS, type SocketOptions } from './socket-portal.js';
+
+const { isIP, Socket } = process.getBuiltinModule('node:net');
 
 type SecureOptions = SocketOptions & ConnectionOptions & { isServer?: boolean };
+
+/** The options that Node's TLS takes, for clients and servers. */
+const TLS_OPTIONS = `
+  ALPNCallback ALPNProtocols SNICallback allowHalfOpen allowPartialTrustChain ca cert certificateCompression
+  checkServerIdentity ciphers clientCertEngine crl dhparam ecdhCurve enableTrace handshakeTimeout highWaterMark
+  honorCipherOrder host isServer key maxVersion minDHSize minVersion passphrase pfx privateKeyEngine privateKeyIdentifier
+  pskCallback pskIdentityHint rejectUnauthorized requestCert requestOCSP secureContext secureOptions secureProtocol
+  servername session sessionIdContext sessionTimeout sigalgs ticketKeys`
+  .trim()
+  .split(/\s+/) as (keyof SecureOptions)[];
 
 /** The first byte of a TLS handshake record. */
 const HANDSHAKE = 0x16;
@@ -33,6 +45,7 @@ function greet(stream: Duplex, route: Route, options: SecureOptions, { succeed, 
   const servername = options.servername ?? (host === undefined || isIP(host) ? undefined : host);
   // Node would let the signal destroy the socket long after the handshake.
   const settings = { ...options, host, servername, socket: stream, signal: undefined };
+  const { connect } = process.getBuiltinModule('node:tls');
   const socket = connect(settings, () => succeed(socket)).on('error', fail);
 }
 
@@ -40,6 +53,7 @@ function greet(stream: Duplex, route: Route, options: SecureOptions, { succeed, 
 function answer(stream: Duplex, options: SecureOptions, { succeed, fail }: Outcome): void {
   // Otherwise the handshake would go on waiting for a client that has ended.
   if (stream instanceof Socket) stream.allowHalfOpen = false;
+  const { createServer } = process.getBuiltinModule('node:tls');
   createServer(options as TlsOptions, succeed)
     .on('tlsClientError', fail)
     .emit('connection', stream);
@@ -101,7 +115,7 @@ async function upgrade(portal: Portal, options: SecureOptions, signal: AbortSign
   void Promise.allSettled([input.close(), output.close()]);
 
   const secured = await secure(stream, connection.route, options, signal);
-  if (connection instanceof SocketConnection) connection.secured = secured;
+  if (connection instanceof SocketConnection) connection.socket.secured = secured.socket;
   return takeOverPortal(
     portal,
     layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)),
@@ -122,9 +136,10 @@ export class SecurePortal {
     to: Address | Portal,
     options: SocketOptions & ConnectionOptions & { isServer?: boolean } = {},
   ): Promise<Portal> {
-    if (to instanceof Portal) return attempt(`start TLS on ${to}`, options, (signal) => upgrade(to, options, signal));
+    checkOptions('SecurePortal.make', options, [...SOCKET_OPTIONS, ...TLS_OPTIONS]);
+    if (to instanceof Portal) return setUp(`start TLS on ${to}`, options, (signal) => upgrade(to, options, signal));
     const address = checkAddress(to, 1);
-    return attempt(`connect with TLS to ${showAddress(address)}`, options, async (signal) => {
+    return setUp(`connect with TLS to ${showAddress(address)}`, options, async (signal) => {
       const { socket, route } = await dial(address, options, signal);
       return Portal.on(await secure(socket, route, options, signal));
     });

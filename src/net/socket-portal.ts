@@ -6,7 +6,7 @@ import { checkOptions } from '../core/support/options.js';
 import { ReadableSource } from '../node/streams/readable-source.js';
 import { WritableSink } from '../node/streams/writable-sink.js';
 import { checkAddress, showAddress, type Address, type FullAddress } from './address.js';
-import { attempt } from './connecting.js';
+import { setUp } from './connecting.js';
 import { JoinedConnection, type Route } from './connection.js';
 import { Portal } from './portal.js';
 import { routeOf, SocketConnection } from './socket-connection.js';
@@ -77,7 +77,7 @@ export class SocketPortal {
   static async make(address: Address, options: SocketOptions = {}): Promise<Portal> {
     const to = checkAddress(address, 1);
     checkOptions<DialOptions>('SocketPortal.make', options, SOCKET_OPTIONS);
-    return attempt(`connect to ${showAddress(to)}`, options, async (signal) => {
+    return setUp(`connect to ${showAddress(to)}`, options, async (signal) => {
       const { socket, route } = await dial(to, options, signal);
       return Portal.on(new SocketConnection(socket, route));
     });
@@ -90,7 +90,8 @@ export class DuplexPortal {
 
   /** Takes over `stream`, and lets each of its directions end on its own. */
   static make(stream: Duplex): Portal {
-    if (stream instanceof net.Socket) return Portal.on(new SocketConnection(stream, routeOf(stream)));
+    if (stream instanceof net.Socket)
+      return Portal.on(new SocketConnection(stream, { ...routeOf(stream), isUsersSocket: true }));
     if (typeof stream?.write !== 'function' || typeof stream.on !== 'function')
       throw wrongType('stream', 'a Node Duplex', stream);
     stream.allowHalfOpen = true;

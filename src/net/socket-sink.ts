@@ -35,7 +35,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
 
   override close(): Awaitable<void> {
     if (this.#failure === undefined) this.#socket.end(this.#changed.notify);
-    return after(this.#changed.until(this.#isEnded), () => this.#owner.noteShut());
+    return after(this.#changed.until(this.#isEnded), () => this.#owner.noteShut(this));
   }
 
   override abort(reason: unknown): void {

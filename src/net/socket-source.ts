@@ -50,7 +50,7 @@ export class SocketSource extends InputBody<Uint8Array> {
     if (this.#ending === undefined) this.#socket.resume();
     this.#held.clear();
     this.#settle('closed');
-    this.#owner.noteShut();
+    this.#owner.noteShut(this);
   }
 
   override toString(): string {

@@ -13,9 +13,12 @@ const dropped = new FinalizationRegistry<Member>((member) => member.leave());
 /** The member that a ticket admits. It reaches the hub through bells and a port. */
 export class AttachedMember extends Member {
   readonly ownership = undefined;
+  readonly probe = undefined;
   readonly #port: MessagePort;
   readonly #hubBell = new Bell(this.memory.words, Word.HubBell);
   readonly #dataBell = new Bell(this.memory.words, Word.DataBell, () => this.wake());
+  /** Weak, since the port keeps the member alive, and a handle that is dropped must be collected. */
+  #stream: WeakRef<MemberStream> | undefined = undefined;
 
   constructor(ticket: FullTicket) {
     super(ticket);
@@ -44,8 +47,8 @@ export class AttachedMember extends Member {
     for (let entry; (entry = receiveMessageOnPort(this.#port));) this.receive(entry.message as ToMember);
   }
 
-  override serve(stream: MemberStream): void {
-    super.serve(stream);
+  serve(stream: MemberStream): void {
+    this.#stream = new WeakRef(stream);
     dropped.register(stream, this, this);
   }
 
@@ -57,8 +60,12 @@ export class AttachedMember extends Member {
     this.#port.close();
   }
 
-  protected keepAlive(): void {
-    if (this.isWaitingForLock || this.isWaitingForHub) this.#port.ref();
+  protected stream(): MemberStream | undefined {
+    return this.#stream?.deref();
+  }
+
+  protected keepAlive(isWaiting: boolean): void {
+    if (isWaiting) this.#port.ref();
     else this.#port.unref();
   }
 }

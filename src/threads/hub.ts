@@ -106,7 +106,7 @@ export abstract class Hub implements Ownership {
     this.owner?.wake();
   }
 
-  protected tell(id: number, message: ToMember): void {
+  tell(id: number, message: ToMember): void {
     if (id === this.#ownerId) this.owner?.receive(message);
     else this.attachments.get(id)?.port.postMessage(message);
   }

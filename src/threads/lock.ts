@@ -93,6 +93,16 @@ export class ThreadLock {
     return Atomics.load(this.#words, Word.GuardThread) === threadId + 1;
   }
 
+  /** Whether the lock is neither free, nor passed to the hub. */
+  isHeldByMember(): boolean {
+    return Atomics.load(this.#words, Word.Holder) > 0;
+  }
+
+  /** Shows the waiters that this thread still runs. */
+  ring(): void {
+    this.#bell.ring();
+  }
+
   /** For the holder: what became of the holder before it. A death is told only once. */
   takeDeath(): Death {
     return this.#words[Word.Death] === Death.None ? Death.None : Atomics.exchange(this.#words, Word.Death, Death.None);

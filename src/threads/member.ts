@@ -4,6 +4,7 @@ import { Wakeup } from '../core/support/wakeup.js';
 import { ThreadLock } from './lock.js';
 import { OwnWord, SharedMemory, Stage, Word } from './memory.js';
 import { unpack, type ToHub, type ToMember } from './messages.js';
+import type { StallProbe } from './stall-probe.js';
 import type { Admission } from './ticket.js';
 
 const { threadId } = process.getBuiltinModule('node:worker_threads');
@@ -26,6 +27,8 @@ export interface MemberStream {
 /** One handle's connection to a shared stream. The owner's and the attached ones differ in how they reach the hub. */
 export abstract class Member {
   abstract readonly ownership: Ownership | undefined;
+  /** Only an owner in the main thread has one. */
+  abstract readonly probe: StallProbe | undefined;
   readonly memory: SharedMemory;
   readonly lock: ThreadLock;
   /** The hub runs in this thread, so this thread cannot be blocked while the stream is in use. */
@@ -39,12 +42,8 @@ export abstract class Member {
   hasLeft = false;
   /** The answer to every call, once the hub is gone. */
   fate: StreamError | undefined = undefined;
-  protected isWaitingForLock = false;
-  protected isWaitingForHub = false;
   readonly #admission: Admission;
   readonly #news = new Wakeup();
-  /** Weak, since ports and bells keep a member alive, and a handle that is dropped must be collected. */
-  #stream: WeakRef<MemberStream> | undefined = undefined;
   /** The stream while its calls wait, when nothing else may refer to it. */
   #kept: MemberStream | undefined = undefined;
   #isWaitingForNews = false;
@@ -72,9 +71,7 @@ export abstract class Member {
   readMessages(): void {}
 
   /** Names the stream that the member works for. */
-  serve(stream: MemberStream): void {
-    this.#stream = new WeakRef(stream);
-  }
+  abstract serve(stream: MemberStream): void;
 
   /** Whether the hub has closed or gone. `fate` may still be on its way. */
   isClosed(): boolean {
@@ -106,11 +103,10 @@ export abstract class Member {
     this.#news.notify();
   }
 
-  /** Says what the first call at the gate waits for: a lock that another thread can free, or a message of the hub. */
-  setWaiting(forLock: boolean, forHub: boolean): void {
-    if (forLock === this.isWaitingForLock && forHub === this.#isWaitingAtGate) return;
-    this.isWaitingForLock = forLock;
-    this.#isWaitingAtGate = forHub;
+  /** Says whether the first call at the gate waits for something that another thread or the hub will do. */
+  setWaitingAtGate(isWaiting: boolean): void {
+    if (isWaiting === this.#isWaitingAtGate) return;
+    this.#isWaitingAtGate = isWaiting;
     this.#noteWaits();
   }
 
@@ -130,11 +126,12 @@ export abstract class Member {
   leave(): void {
     this.hasLeft = true;
     this.lock.giveUp();
-    this.setWaiting(false, false);
+    this.setWaitingAtGate(false);
   }
 
   /** Takes a message of the hub. */
   receive(message: ToMember): void {
+    if (message.type === 'ping') return this.lock.ring();
     if (message.type === 'failure')
       this.failure = { error: this.ownership?.failure ?? unpack(message.error), position: message.position };
     else if (message.type === 'confirmed') this.confirmed += message.count;
@@ -155,13 +152,16 @@ export abstract class Member {
     return `Shared(${this.#admission.name})`;
   }
 
-  /** Told when the waits have changed. `Atomics.waitAsync` does not keep a thread alive, so something else has to. */
-  protected abstract keepAlive(): void;
+  /** The stream, unless it has been collected. */
+  protected abstract stream(): MemberStream | undefined;
+
+  /** `Atomics.waitAsync` does not keep a thread alive, so something else has to, for as long as a call waits. */
+  protected abstract keepAlive(isWaiting: boolean): void;
 
   #noteWaits(): void {
-    this.isWaitingForHub = this.#isWaitingAtGate || this.#isWaitingForNews || this.#isUnconfirmed;
-    this.#kept = this.isWaitingForHub || this.isWaitingForLock ? (this.#kept ?? this.#stream?.deref()) : undefined;
-    this.keepAlive();
+    const isWaiting = this.#isWaitingAtGate || this.#isWaitingForNews || this.#isUnconfirmed;
+    this.#kept = isWaiting ? (this.#kept ?? this.stream()) : undefined;
+    this.keepAlive(isWaiting);
   }
 
   #stage(): Stage {
@@ -177,7 +177,7 @@ export abstract class Member {
   }
 
   #change(): void {
-    const stream = this.#kept ?? this.#stream?.deref();
+    const stream = this.#kept ?? this.stream();
     this.wake();
     stream?.noteChange();
   }

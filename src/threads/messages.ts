@@ -31,6 +31,8 @@ export type ToMember =
   | { type: 'interruption'; error: PackedError; number: number }
   /** The hub has dealt with `count` more of the member's posts. */
   | { type: 'confirmed'; count: number }
+  /** See `StallProbe`. */
+  | { type: 'ping' }
   /** The owner has closed the stream without an error. */
   | { type: 'closed' };
 

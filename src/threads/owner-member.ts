@@ -1,9 +1,11 @@
 import { afterPromiseJobs } from '#platform';
 import { ignore } from '../core/support/awaitable.js';
 import type { Hub } from './hub.js';
-import { Member } from './member.js';
+import { Member, type MemberStream } from './member.js';
 import type { ToHub } from './messages.js';
+import { StallProbe } from './stall-probe.js';
 
+const { isMainThread } = process.getBuiltinModule('node:worker_threads');
 const { clearInterval, setInterval } = process.getBuiltinModule('node:timers');
 
 const LONGEST_DELAY = 2 ** 31 - 1;
@@ -13,7 +15,9 @@ const LONGEST_DELAY = 2 ** 31 - 1;
  * collected, and with them the file of a stream that was dropped unclosed.
  */
 export class OwnerMember extends Member {
+  readonly probe: StallProbe | undefined;
   readonly #id: number;
+  #stream: MemberStream | undefined = undefined;
   #isRingDue = false;
   #timer: NodeJS.Timeout | undefined = undefined;
 
@@ -21,6 +25,8 @@ export class OwnerMember extends Member {
     const admission = ownership.admit();
     super(admission);
     this.#id = admission.id;
+    const ping = (id: number): void => ownership.tell(id, { type: 'ping' });
+    this.probe = isMainThread ? new StallProbe(this.memory.words, ping) : undefined;
     ownership.seatOwner(admission, this);
   }
 
@@ -39,9 +45,16 @@ export class OwnerMember extends Member {
     });
   }
 
-  /** A wait for the hub is one for its source or sink, which keeps the thread alive itself if anything can come of it. */
-  protected keepAlive(): void {
-    if (this.isWaitingForLock) return void (this.#timer ??= setInterval(ignore, LONGEST_DELAY));
+  serve(stream: MemberStream): void {
+    this.#stream = stream;
+  }
+
+  protected stream(): MemberStream | undefined {
+    return this.#stream;
+  }
+
+  protected keepAlive(isWaiting: boolean): void {
+    if (isWaiting) return void (this.#timer ??= setInterval(ignore, LONGEST_DELAY));
     clearInterval(this.#timer);
     this.#timer = undefined;
   }

@@ -82,6 +82,7 @@ export class RingSink extends OutputBody<Chunk> {
   /** Only asks for the flush. It is done when `confirmation` is. */
   override flush(): void {
     if (this.gate.isHolding) this.commit(false);
+    this.#hasUnflushed = false;
     this.#post({ type: 'flush' });
   }
 
@@ -116,13 +117,11 @@ export class RingSink extends OutputBody<Chunk> {
     if (member.ownership !== undefined) {
       while (!member.lock.lockOrQueue()) {
         if (member.fate !== undefined) throw member.fate;
-        member.setWaiting(true, false);
         await member.waitForNews();
       }
-      member.setWaiting(false, false);
       await member.ownership.close();
-    } else if (this.#hasUnflushed) {
-      this.flush();
+    } else {
+      if (this.#hasUnflushed) this.flush();
       await this.confirmation();
     }
     member.leave();

@@ -44,7 +44,7 @@ class OutputGate extends ThreadGate {
     const heeds = step.role === undefined ? Death.Harmless : undefined;
     if (this.isHolding || member.isClosed()) return this.takeLock(heeds);
     if (this.sink.isAheadOfHub()) {
-      this.setWait(step.mayPost === true ? 'none' : 'hub');
+      this.setWait(step.mayPost === true ? 'none' : 'others');
       return step.mayPost === true;
     }
     if (step.mayPost !== true || member.lock.isGuardedHere()) return this.takeLock(heeds);

@@ -4,8 +4,11 @@ import { forgetWaiters, watchWaiters } from '../core/support/last-checks.js';
 import type { Member, MemberStream } from './member.js';
 import { Death } from './memory.js';
 
-/** What the first call waits for: the lock in another thread's hands, a guard in this thread, or a message of the hub. */
-type GateWait = 'none' | 'lock' | 'guard' | 'hub';
+/**
+ * What the first call waits for. A `guard` is that of another handle in this thread, and a `worker` is a holder that the
+ * member can probe. Those two waits do not keep the thread alive, so that a deadlock is found when its event loop runs dry.
+ */
+type GateWait = 'none' | 'guard' | 'worker' | 'others';
 
 /** The gate of a member: its calls queue as on any stream, and the first runs while it holds the lock between threads. */
 export abstract class ThreadGate extends CallQueue implements MemberStream {
@@ -30,13 +33,14 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
     if (this.isHolding) this.member.lock.noteGuard();
   }
 
-  /** Also fails the calls that wait for the guard of another handle in this thread. */
+  /** Also fails the calls that wait for another handle's hold of the lock. */
   override failDeadlocked(): boolean {
-    if (this.#wait !== 'guard') return super.failDeadlocked();
-    // The guard may have been released, and the bell's ring not yet heard.
+    if (!this.#mayBeDeadlocked()) return super.failDeadlocked();
+    // The lock may have been freed, and the bell's ring not yet heard.
     this.advance();
-    const calls = this.#wait === 'guard' ? this.calls().reverse() : undefined;
-    return calls === undefined || calls.filter((call) => call.failDeadlocked()).length > 0;
+    if (!this.#mayBeDeadlocked() || (this.#wait === 'worker' && !this.member.probe?.isStalled())) return true;
+    const calls = this.calls().reverse();
+    return calls.filter((call) => call.failDeadlocked()).length > 0;
   }
 
   /**
@@ -51,13 +55,13 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
     if (member.isClosed()) {
       const refusal = member.refusal();
       lock.giveUp();
-      this.setWait(refusal === undefined ? 'hub' : 'none');
+      this.setWait(refusal === undefined ? 'others' : 'none');
       if (refusal !== undefined) throw refusal;
       return false;
     }
     if (this.isHolding) return true;
     const isTaken = mayQueue ? lock.lockOrQueue() : lock.tryLock();
-    this.setWait(isTaken || !mayQueue ? 'none' : lock.isGuardedHere() ? 'guard' : 'lock');
+    this.setWait(isTaken || !mayQueue ? 'none' : this.#waitForHolder());
     if (isTaken && heeds !== undefined && lock.takeDeath() >= heeds) {
       lock.unlock();
       const problem = `A thread ended while it held the lock of ${member}, perhaps in the middle of a record`;
@@ -66,13 +70,13 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
     return (this.isHolding = isTaken);
   }
 
-  /** A wait for a guard in this thread does not keep the thread alive, so that a deadlock is found. */
   protected setWait(wait: GateWait): void {
     if (wait === this.#wait) return;
-    if (wait === 'guard') watchWaiters(this);
-    else if (this.#wait === 'guard') forgetWaiters(this);
+    if (this.#mayBeDeadlocked()) forgetWaiters(this);
+    this.member.probe?.stop();
     this.#wait = wait;
-    this.member.setWaiting(wait === 'lock', wait === 'hub');
+    if (this.#mayBeDeadlocked()) watchWaiters(this);
+    this.member.setWaitingAtGate(wait === 'others');
   }
 
   protected override dismiss(): void {
@@ -87,4 +91,13 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
 
   /** Commits what the call did, and unlocks. */
   protected abstract letGo(): void;
+
+  #waitForHolder(): GateWait {
+    const { lock, probe } = this.member;
+    return lock.isGuardedHere() ? 'guard' : probe !== undefined && lock.isHeldByMember() ? 'worker' : 'others';
+  }
+
+  #mayBeDeadlocked(): boolean {
+    return this.#wait === 'guard' || this.#wait === 'worker';
+  }
 }

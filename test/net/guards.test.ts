@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { EncodingOutput, LockedInput } from 'millrace';
-import { Listener, Portal, SocketPortal } from 'millrace/net';
+import { BufferedPortal, Listener, Portal, SocketPortal, TimedPortal } from 'millrace/net';
 import { failsWith, isPending } from '../support/helpers.js';
 
 describe('a locked portal', () => {
@@ -12,6 +12,28 @@ describe('a locked portal', () => {
     guard.release();
     await Promise.all([...reads, far.send('reply')]);
     expect(String(await locked.withLock((turn) => turn.recv()))).to.equal('reply');
+  });
+
+  it('has the filters on a guard deliver, and give back, what they hold', async () => {
+    const [near, far] = Portal.pair();
+    const locked = LockedInput.make(near);
+    await far.send('one\ntwo\n');
+    await locked.withLock(async (turn) => {
+      const buffered = BufferedPortal.make(TimedPortal.make(turn, 60_000));
+      await buffered.send('held');
+      expect(await buffered.input.readLine()).to.equal('one');
+    });
+    expect(String(await far.recv())).to.equal('held');
+    expect(String(await locked.recvAtLeast(4n))).to.equal('two\n');
+  });
+
+  it("leaves a reply that came too late for a guard's time limit to the next holder", async () => {
+    const [near, far] = Portal.pair();
+    const locked = LockedInput.make(near);
+    await locked.withLock((turn) => failsWith('TIMEOUT', TimedPortal.make(turn, 1).recv()));
+    await far.send('late');
+    await locked.send('still open');
+    expect([await locked.recv(), await far.recv()].map(String)).to.deep.equal(['late', 'still open']);
   });
 
   it('sends what was queued behind a guard before it closes', async () => {

@@ -85,12 +85,25 @@ describe('the options of sockets', () => {
       const portal = await SocketPortal.make(listener.address, { nodelay: true, timeout: 60000 });
       await BufferedPortal.make(portal, { length: 1 }).close();
       await (await DatagramSocket.make({ port: 0 }, { group: [] })).close();
+      await SecurePortal.make(listener.address, { CA: '', ca: [], signal: AbortSignal.abort() }).catch(() => {});
       await listener.close();`);
     expect(stdout.trim().split('\n')).to.deep.equal([
       'Listener.make has no option "backLog"',
       'SocketPortal.make has no option "nodelay"',
       'BufferedPortal.make has no option "length"',
       'DatagramSocket.make has no option "group"',
+      'SecurePortal.make has no option "CA"',
     ]);
+  });
+
+  it('load TLS only when it is used', async () => {
+    const { stdout } = await runModule(`
+      import { Listener, SocketPortal } from 'millrace/net';
+      const listener = await Listener.make({ port: 0 });
+      const serving = listener.serve(() => {});
+      await (await SocketPortal.make(listener.address)).close();
+      await Promise.all([listener.close(), serving]);
+      console.log(process.moduleLoadList.filter((name) => /^NativeModule (tls|net)$/.test(name)).join());`);
+    expect(stdout).to.equal('NativeModule net\n');
   });
 });

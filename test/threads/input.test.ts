@@ -4,7 +4,7 @@ import { MessageChannel } from 'node:worker_threads';
 import * as m from 'millrace';
 import { SharedInput, SharedOutput } from 'millrace/threads';
 import { inputContract, TEXT } from '../support/contract.js';
-import { collect, failsWith, isPending, runModule } from '../support/helpers.js';
+import { collect, failsWith, isPending, rejection, runModule } from '../support/helpers.js';
 import { scriptedBytes, scriptedChars } from '../support/streams.js';
 import { startWorker } from '../support/workers.js';
 
@@ -50,6 +50,49 @@ describe('SharedInput', () => {
       });
     expect(await startWorker(job, { input: shared }).result).to.equal('W');
     expect(await shared.readAll()).to.equal('XYZcdef');
+  });
+
+  it('shows other threads nothing of an attempt until it has succeeded', async () => {
+    const shared = share('one\ntwo\nthree\nfour\n', { capacity: 3 });
+    const job = async ({ input }) => {
+      const fail = async (turn) => {
+        await turn.skip(9);
+        await turn.unread('??');
+        throw new Error('no');
+      };
+      await input.attempt(fail).catch(() => {});
+      await input.withLock((guard) => guard.attempt(fail).catch(() => {}));
+      return input.attempt(async (turn) => {
+        const first = await turn.readLine();
+        await turn.attempt(fail).catch(() => {});
+        await turn.skip(3);
+        await turn.unread('2');
+        return first;
+      });
+    };
+    expect(await startWorker(job, { input: shared }).result).to.equal('one');
+    expect(await shared.readAll()).to.equal('2\nthree\nfour\n');
+  });
+
+  it('gives back what an attempt had read when that is cancelled', async () => {
+    const source = scriptedChars(['head\nbo']);
+    const shared = SharedInput.make(source);
+    const both = async (turn) => [await turn.readLine(), await turn.readLine()];
+    const cancel = new AbortController();
+    const cancelled = attach(shared).attempt(
+      async (turn) => [await turn.readLine(), await Promise.all([turn.readLine(), cancel.abort()])],
+      { signal: cancel.signal },
+    );
+    expect((await rejection(cancelled)).name).to.equal('AbortError');
+    source.script.send('dy\n');
+    expect(await shared.attempt(both)).to.deep.equal(['head', 'body']);
+    await shared.close();
+  });
+
+  it('gives back what a filter on a guard had taken', async () => {
+    const shared = SharedInput.make(m.MemorySource.make(Buffer.from('é\nü\n')));
+    expect(await attach(shared).withLock((guard) => m.DecodingInput.make(guard).readLine())).to.equal('é');
+    expect(String(await shared.readAll())).to.equal('ü\n');
   });
 
   it('carries filters on an attached handle', async () => {

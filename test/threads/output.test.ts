@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as m from 'millrace';
+import { sync } from 'millrace/sync';
 import { FailingSink } from 'millrace/testing';
 import { SharedOutput } from 'millrace/threads';
 import { outputContract, TEXT } from '../support/contract.js';
@@ -38,6 +39,16 @@ describe('SharedOutput', () => {
     await worker.result;
     expect([sink.record.text(), sink.record.events]).to.deep.equal(['data', ['flush']]);
     await shared.close();
+  });
+
+  it('takes writes through millrace/sync, whose flush cannot wait for the owner', async () => {
+    const sink = m.StringSink.make();
+    const shared = SharedOutput.make(sink);
+    const view = sync(attach(shared));
+    expect(view.write('at once')).to.equal(undefined);
+    expect(() => view.flush()).to.throw(TypeError, /wait/);
+    await shared.close();
+    expect(sink.text()).to.equal('at once');
   });
 
   it('delivers a write that has resolved, though its thread exits at once', async () => {

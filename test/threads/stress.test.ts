@@ -142,7 +142,8 @@ describe('threads under load', function () {
     const killed = await terminateAtRandom((id) =>
       startWorker(writeRecords, { output, data: { id, count: Infinity, done } }),
     );
-    await output.close();
+    // The writes of the last worker's guard may have been dropped, with no other writer left to be told.
+    await output.close().catch((error) => expect(error.code).to.equal('ABANDONED'));
     const counts = await tally;
     for (let id = 0; id < killed; id++) expect((counts[id] ?? 0) - done[id]).to.be.oneOf([0, 1]);
   });

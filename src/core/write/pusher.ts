@@ -17,7 +17,7 @@ import type { StreamRef } from '../schedule/stream-ref.js';
 import { Stream } from '../schedule/stream.js';
 import { untilAborted } from '../support/abort.js';
 import { wrongType } from '../support/arguments.js';
-import { after, allOver, asPromise, DONE, isPending, type Awaitable } from '../support/awaitable.js';
+import { after, allOver, asPromise, DONE, ignore, isPending, type Awaitable } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { ErrorLatch } from '../support/error-latch.js';
 import type { Chunk, Kind } from '../support/kind.js';
@@ -91,7 +91,12 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     };
     const outcome = ref.perform(step, signal);
     if (isPending(outcome)) return after(step.role === 'drain' ? outcome : this.atRiskUntil(outcome), confirm);
-    if (!this.#isConfirmedAbove && !isInSyncCall()) return confirm();
+    if (step.role !== 'drain') return this.#isConfirmedAbove || isInSyncCall() ? undefined : confirm();
+    const flushing = confirm();
+    if (!ref.isSync || !isPending(flushing)) return flushing;
+    // A view of `millrace/sync` refuses a call that has to wait.
+    flushing.catch(ignore);
+    return ref.perform<void>(() => WAIT);
   }
 
   /** Where it writes through: the wait until the owning thread has taken all that has been sent to it. */
