@@ -77,12 +77,12 @@ class ValueReading<T> implements Reading<T> {
     return readStep(this.input[hidden.cursor], this.call(this.#reader.read));
   }
 
-  /** Visits `value`, and any that follow it and need no codec. Returns a promise that has to be waited for. */
+  /** Visits `value`, and any that follow it and need no walk. Returns a promise that has to be waited for. */
   visitFrom(value: T, visit: (value: T) => unknown, signal: AbortSignal | undefined): unknown {
     const result = visit(value);
-    const { flat } = this.#reader;
-    if (flat === undefined || isPromise(result)) return result;
-    return (this.input[hidden.cursor] as ByteReadCursor).visitFlat(flat, this.input[hidden.ref], visit, signal);
+    const reader = this.#reader;
+    if ((reader.flat ?? reader.readShortcut) === undefined || isPromise(result)) return result;
+    return (this.input[hidden.cursor] as ByteReadCursor).visitAtHand(reader, this.input[hidden.ref], visit, signal);
   }
 
   #findReader(): ValueReader {

@@ -5,9 +5,9 @@ import type { StreamRef } from '../core/schedule/stream-ref.js';
 import type { Pusher } from '../core/write/pusher.js';
 import { callWriteAll } from '../core/write/write-all.js';
 import { callWrite, WritingHandle } from '../core/write/writing.js';
-import type { Compile, ValueWriter } from './codec/codec.js';
+import type { Compile } from './codec/codec.js';
 import { describe } from './types/description.js';
-import type { WriteCursor } from './codec/write-cursor.js';
+import type { ValueWriter, WriteCursor } from './codec/write-cursor.js';
 import type { Accepted, Type } from './types/type.js';
 
 /** Writes typed values, in whatever format it was made for. Calls on it and on its sink can be mixed. */
@@ -34,8 +34,8 @@ export class DataOutput extends WritingHandle {
     return callWrite(
       ref,
       () => {
-        const { write } = this[hidden.compile](describe('type', type));
-        return ref.stream.writeStep(() => cursor.put(write, value));
+        const writer = this[hidden.compile](describe('type', type));
+        return ref.stream.writeStep(() => cursor.put(writer, value));
       },
       options,
     );
@@ -52,8 +52,8 @@ export class DataOutput extends WritingHandle {
   ): Promise<void> {
     const prepare = (): ((value: unknown) => void) => {
       const cursor = this[hidden.cursor];
-      const { write } = this[hidden.compile](describe('type', type));
-      return (value) => cursor.put(write, value);
+      const writer = this[hidden.compile](describe('type', type));
+      return (value) => cursor.put(writer, value);
     };
     return callWriteAll(this[hidden.ref], 'values', values, prepare, options);
   }

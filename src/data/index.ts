@@ -11,5 +11,16 @@ export type { Endian } from './types/byte-order.js';
 export type { DataOutputOptions } from './codec/write-cursor.js';
 export { t } from './types/t.js';
 export { TextDataInput, TextDataOutput } from './text/streams.js';
-export type { Accepted, Earlier, EarlierFields, EnumType, Fields, Infer, Size, Type, Values } from './types/type.js';
+export type {
+  Accepted,
+  AutoCount,
+  Earlier,
+  EarlierFields,
+  EnumType,
+  Fields,
+  Infer,
+  Size,
+  Type,
+  Values,
+} from './types/type.js';
 export { XdrInput, XdrOutput } from './binary/xdr.js';

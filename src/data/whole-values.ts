@@ -6,9 +6,8 @@ import { copyBytes } from '../core/support/bytes.js';
 import { BYTES, CHARS, type Chunk, type Kind } from '../core/support/kind.js';
 import { ByteReadCursor } from './binary/read-cursor.js';
 import { ByteWriteCursor, LARGE_SLAB, type Slab } from './binary/write-cursor.js';
-import type { ValueWriter } from './codec/codec.js';
 import type { DataLimits, ReadCursor, ReadSource, ValueReader } from './codec/read-cursor.js';
-import type { DataOutputOptions, WriteCursor, WriteTarget } from './codec/write-cursor.js';
+import type { DataOutputOptions, ValueWriter, WriteCursor, WriteTarget } from './codec/write-cursor.js';
 import { TextReadCursor } from './text/read-cursor.js';
 import { TextWriteCursor } from './text/write-cursor.js';
 
@@ -160,11 +159,11 @@ class ValueEncoder<C extends Chunk, B extends Collector<C>> {
     private readonly Cursor: new (target: WriteTarget<B>) => WriteCursor,
   ) {}
 
-  encode({ write }: ValueWriter, value: unknown, options: DataOutputOptions | undefined): C {
+  encode(writer: ValueWriter, value: unknown, options: DataOutputOptions | undefined): C {
     const parts = this.#spare ?? this.#makeParts();
     this.#spare = undefined;
     parts.cursor.setLimits(options);
-    parts.cursor.put(write, value);
+    parts.cursor.put(writer, value);
     this.#spare = parts;
     return parts.buffer.take();
   }

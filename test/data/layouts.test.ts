@@ -172,6 +172,14 @@ describe('the types for other formats', () => {
     });
   }
 
+  it('take a safe bigint wherever they take a number', () => {
+    const sizes = [t.within(1n, t.void), t.padding(1n), t.align(3n), t.string({ length: 2n, terminator: 1n })];
+    const type = t.tuple(...sizes, t.bits(t.uint8, { a: 8n }), t.enum({ b: 7n }, { as: t.uint8 }));
+    const value = [undefined, undefined, undefined, 'a', { a: 6 }, 'b'];
+    expect(ENDIAN.encodeNow(type, value)).to.eql(hex('000000 6101 06 07'));
+    expect(ENDIAN.decodeNow(type, hex('000000 6101 06 07'))).to.eql(value);
+  });
+
   it('refuse wrong arguments by name', () => {
     for (const [make, kind, message] of [
       [() => t.bits(t.uint8, { a: 7 }), RangeError, /add up to the 8 bits/],

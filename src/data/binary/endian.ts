@@ -7,12 +7,12 @@ import { ENDIANS, orderOf, type Endian, type Order } from '../types/byte-order.j
 import { endianFormats } from './format.js';
 import { describeCountType } from '../types/arguments.js';
 import { ByteReadCursor } from './read-cursor.js';
-import type { Compile, Format, ValueWriter } from '../codec/codec.js';
+import type { Compile, Format } from '../codec/codec.js';
 import { LIMIT_OPTIONS, type DataLimits } from '../codec/read-cursor.js';
 import { DataInput } from '../data-input.js';
 import { DataOutput } from '../data-output.js';
 import { continuesFile, readingMark, writingMark } from './mark.js';
-import type { DataOutputOptions } from '../codec/write-cursor.js';
+import type { DataOutputOptions, ValueWriter } from '../codec/write-cursor.js';
 import { ByteWriteCursor } from './write-cursor.js';
 import { SCALARS } from '../types/scalars.js';
 import { describe } from '../types/description.js';

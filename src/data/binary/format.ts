@@ -149,9 +149,9 @@ function binaryCodec(type: OwnDescription, layout: Layout): Codec {
 function withShortcuts(type: Description, codec: Codec, layout: Layout): Codec {
   if (!CONTAINERS.includes(type.kind)) return codec;
   return {
-    read: new ReadingProgram().build(type, layout, codec.read) ?? codec.read,
-    write: new WritingProgram().build(type, layout, codec.write) ?? codec.write,
-    flat: codec.flat,
+    ...codec,
+    ...new ReadingProgram().build(type, layout, codec.read),
+    ...new WritingProgram().build(type, layout, codec.write),
   };
 }
 

@@ -7,7 +7,8 @@ import { BYTES } from '../../core/support/kind.js';
 import type { Pusher } from '../../core/write/pusher.js';
 import { bytes } from '../types/builders.js';
 import type { ByteReadCursor } from './read-cursor.js';
-import { cached, type Compile, type Format, type ValueWriter } from '../codec/codec.js';
+import { cached, type Compile, type Format } from '../codec/codec.js';
+import type { ValueWriter } from '../codec/write-cursor.js';
 import type { ReadCursor, ValueReader } from '../codec/read-cursor.js';
 import type { Order } from '../types/byte-order.js';
 import type { Description } from '../types/description.js';
@@ -54,7 +55,7 @@ export function readingMark(formats: Record<Order, Format>): Compile<ValueReader
 
   function learn(cursor: ByteReadCursor, order: Order, position: number): void {
     const before = known;
-    // The position stays, so that a reader that was taken meanwhile does not read the mark as a flat value.
+    // The position stays, so that a reader that was taken meanwhile does not read the mark as a value.
     cursor.onRewind(() => (known = before));
     known = order;
     cursor.markPosition = position;
@@ -67,13 +68,14 @@ export function readingMark(formats: Record<Order, Format>): Compile<ValueReader
   }));
   const readersOf = (order: Order): Compile<ValueReader> =>
     cached((type) => {
-      const { read, flat } = formats[order].compile(type);
+      const { read, flat, readShortcut } = formats[order].compile(type);
       return {
         read(cursor: ByteReadCursor) {
           if (known !== order) return beforeMark(type).read(cursor);
           return cursor.position === cursor.markPosition ? readMarked(cursor, type) : read(cursor);
         },
         flat,
+        readShortcut,
       };
     });
   const afterMark = { big: readersOf('big'), little: readersOf('little') };

@@ -1,7 +1,7 @@
 import { copyBytes } from '../../core/support/bytes.js';
 import { DONE, isPromise } from '../../core/support/awaitable.js';
 import { pauseIfDue } from '../../core/support/pause.js';
-import { isWait } from '../../core/schedule/call.js';
+import { isWait, WAIT } from '../../core/schedule/call.js';
 import type { StreamRef } from '../../core/schedule/stream-ref.js';
 import type { Flat } from '../codec/flat.js';
 import { ReadCursor, type ValueReader } from '../codec/read-cursor.js';
@@ -27,7 +27,7 @@ const NO_VIEW = viewOf(new Uint8Array(0));
 
 /** The cursor of the binary formats. `end` never lies beyond the limit or the region, so a codec has only that to check. */
 export class ByteReadCursor extends ReadCursor<Uint8Array> {
-  /** Where a byte order mark was read, or -1. What starts there is never flat. */
+  /** Where a byte order mark was read, or -1. What starts there always takes a walk. */
   markPosition = -1;
   /** The position from which offsets count: where the value starts, after any mark. */
   origin = 0;
@@ -54,24 +54,15 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
   }
 
   /**
-   * Visits the values in the head for as long as `ref` is ready, and returns the promise of a visit or of a pause.
-   * The loop is so small that the engine can merge reading and visiting, and often need not make the values at all.
+   * Visits the values in the head for as long as `ref` is ready, with the `flat` or else the `readShortcut` of `reader`.
+   * Returns the promise of a visit or of a pause.
    */
-  visitFlat(flat: Flat, ref: StreamRef, visit: (value: never) => unknown, signal: AbortSignal | undefined): unknown {
-    if (!this.#admits(flat)) return undefined;
-    const { size, get } = flat;
-    const { stream: buffer, data, view } = this;
-    const markOffset = Math.max(-1, this.markPosition - buffer.position + buffer.offset);
-    for (let count = 1; buffer.data === data && ref.isReady(signal); count++) {
-      const { offset } = buffer;
-      if (offset === markOffset || offset + size > buffer.end) break;
-      buffer.moveTo(offset + size);
-      const result = visit(get(view, offset) as never);
-      if (result !== undefined && result !== DONE && isPromise(result)) return result;
-      const pause = count % VALUES_BETWEEN_PAUSES === 0 ? pauseIfDue() : undefined;
-      if (pause !== undefined) return pause;
-    }
-    return undefined;
+  visitAtHand(reader: ValueReader, ref: StreamRef, visit: (value: never) => unknown, signal?: AbortSignal): unknown {
+    if (reader.flat !== undefined && !this.#admits(reader.flat)) return undefined;
+    let outcome;
+    do outcome = this.#visitSome(reader, ref, visit, signal);
+    while (outcome === true && (outcome = pauseIfDue()) === undefined);
+    return outcome;
   }
 
   override wait<A>(need: number, retry: (cursor: this, argument: A) => unknown, argument?: A): undefined {
@@ -164,6 +155,46 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
     if (left < 0) return super.wait(1, retryIsUsedUp);
     this.seek(this.position);
     return left;
+  }
+
+  /**
+   * True if there may be more. The loop is so small that the engine soon merges reading and visiting, and then often
+   * need not make the values at all.
+   */
+  #visitSome(
+    { flat, readShortcut }: ValueReader,
+    ref: StreamRef,
+    visit: (value: never) => unknown,
+    signal?: AbortSignal,
+  ): unknown {
+    const { stream: buffer, data, view } = this;
+    const size = flat?.size ?? 1;
+    const get = flat?.get;
+    const markOffset = this.markPosition < 0 ? -1 : this.markPosition - buffer.position + buffer.offset;
+    for (let left = VALUES_BETWEEN_PAUSES; left > 0; left--) {
+      const { offset } = buffer;
+      if (buffer.data !== data || offset === markOffset || offset + size > buffer.end || !ref.isReady(signal)) return;
+      let value;
+      if (get !== undefined) {
+        buffer.moveTo(offset + size);
+        value = get(view, offset);
+      } else if (isWait((value = this.#takeShortcut(readShortcut!)))) return;
+      const result = visit(value as never);
+      if (result !== undefined && result !== DONE && isPromise(result)) return result;
+    }
+    return true;
+  }
+
+  /** Consumes the next value of the head without beginning a walk, unless a visit has left the cursor in one. */
+  #takeShortcut(shortcut: NonNullable<ValueReader['readShortcut']>): unknown {
+    const buffer = this.stream;
+    if (this.data !== buffer.data || this.isStopped || this.depth > 0) return WAIT;
+    this.at = buffer.offset;
+    this.end = Math.min(buffer.end, this.at + this.limit);
+    const value = shortcut(this);
+    if (isWait(value) || this.at === buffer.offset) return WAIT;
+    buffer.moveTo(this.at);
+    return value;
   }
 
   #admits({ size, depth }: Flat): boolean {

@@ -1,6 +1,6 @@
 import { BYTES } from '../../core/support/kind.js';
 import type { ByteWriteBuffer } from '../../core/write/write-buffer.js';
-import { WriteCursor, type DataOutputOptions, type WriteTarget } from '../codec/write-cursor.js';
+import { WriteCursor, type DataOutputOptions, type ValueWriter, type WriteTarget } from '../codec/write-cursor.js';
 import { viewOf } from './read-cursor.js';
 
 /** A slab larger than this was made for one value, and is not kept alive after it. */
@@ -28,6 +28,15 @@ export class ByteWriteCursor extends WriteCursor {
   /** How many bytes this write has made. Unlike `at`, it stays the same when the slab is replaced. */
   get offset(): number {
     return this.at - this.#buffer.end;
+  }
+
+  /** A shortcut needs no new walk, unless the last one failed. */
+  override put(writer: ValueWriter, value: unknown): void {
+    if (writer.writeShortcut !== undefined && !this.isStopped && this.depth === 0) {
+      this.#goToEnd();
+      if (writer.writeShortcut(this, value)) return this.deliver();
+    }
+    super.put(writer, value);
   }
 
   /** Drops what was written after `offset`. */
@@ -66,8 +75,7 @@ export class ByteWriteCursor extends WriteCursor {
 
   protected override reset(): void {
     super.reset();
-    this.#use(this.#buffer.slab);
-    this.at = this.#buffer.end;
+    this.#goToEnd();
     this.regionStart = 0;
     this.restEnd = -1;
   }
@@ -80,6 +88,11 @@ export class ByteWriteCursor extends WriteCursor {
   protected deliver(): void {
     this.#buffer.extendTo(this.at);
     if (this.bytes.length > LARGE_SLAB) this.#use(BYTES.empty);
+  }
+
+  #goToEnd(): void {
+    this.#use(this.#buffer.slab);
+    this.at = this.#buffer.end;
   }
 
   #use(slab: Uint8Array): void {

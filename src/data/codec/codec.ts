@@ -1,17 +1,13 @@
-import type { Flat } from './flat.js';
-import type { ReadCursor } from './read-cursor.js';
+import type { ReadCursor, ValueReader } from './read-cursor.js';
 import type { Description, ExtensionDescription, IntegerDescription } from '../types/description.js';
-import type { WriteCursor } from './write-cursor.js';
+import type { ValueWriter, WriteCursor } from './write-cursor.js';
 
 /** How one type is read and written in one format. Both are free functions, and keep to the rules of `Walk`. */
-export interface Codec<C extends ReadCursor = ReadCursor, P extends WriteCursor = WriteCursor> {
+export interface Codec<C extends ReadCursor = ReadCursor, P extends WriteCursor = WriteCursor>
+  extends ValueReader, ValueWriter {
   read(this: void, cursor: C): unknown;
   write(this: void, cursor: P, value: unknown): unknown;
-  readonly flat?: Flat;
 }
-
-/** The half of a codec that an output needs. */
-export type ValueWriter = Pick<Codec, 'write'>;
 
 /** Gives the codec of a type: the same one each time. */
 export type Compile<C = Codec> = (type: Description) => C;

@@ -23,6 +23,8 @@ export const LIMIT_OPTIONS = ['limit', 'depth'] as const;
 export interface ValueReader {
   read(this: void, cursor: ReadCursor): unknown;
   readonly flat?: Flat;
+  /** Reads a value that lies whole in `data[at…end)`, and gives `WAIT` for anything else. It leaves the walk as it was. */
+  readonly readShortcut?: (cursor: ReadCursor) => unknown;
 }
 
 /** What a read cursor needs of a `ReadBuffer`. */

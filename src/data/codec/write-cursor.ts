@@ -11,6 +11,13 @@ export interface DataOutputOptions {
 const CYCLE_REMEDY =
   'If it contains itself, store it by reference, with ref() of millrace/objects; if not, raise the depth option';
 
+/** The half of a codec that an output needs. */
+export interface ValueWriter {
+  write(this: void, cursor: WriteCursor, value: unknown): unknown;
+  /** Writes a value that fits its type, and returns false for any other. It leaves the walk as it was. */
+  readonly writeShortcut?: (cursor: WriteCursor, value: unknown) => boolean;
+}
+
 /** What a write cursor needs of a `Pusher`, whose write buffer is a `B`. */
 export interface WriteTarget<B> {
   readonly buffer: B;
@@ -36,7 +43,7 @@ export abstract class WriteCursor extends Walk {
   }
 
   /** Adds the whole of `value` to the write buffer, or throws and adds nothing. */
-  put(write: (cursor: this, value: unknown) => unknown, value: unknown): void {
+  put({ write }: ValueWriter, value: unknown): void {
     this.#guesses = undefined;
     do {
       this.reset();

@@ -46,11 +46,10 @@ const PLAIN_OBJECT: Collection['of'] = {
 
 export function string(size?: RunSize & { terminator?: number; encoding?: string }): Description {
   const extent = extentOf(size, ['terminator', 'encoding']);
-  const { terminator, encoding: label } = size ?? {};
-  if (terminator !== undefined) {
-    checkInteger('terminator', terminator, 0, 0xff);
-    if (extent.prefix !== undefined) throw new TypeError('A string with a terminator takes no prefix');
-  }
+  const { terminator: byte, encoding: label } = size ?? {};
+  const terminator = byte === undefined ? undefined : checkInteger('terminator', byte, 0, 0xff);
+  if (terminator !== undefined && extent.prefix !== undefined)
+    throw new TypeError('A string with a terminator takes no prefix');
   const encoding = label === undefined ? 'utf-8' : encodingName('encoding', label);
   return define({ kind: 'string', size: extent, terminator, encoding: encoding === 'utf-8' ? undefined : encoding });
 }
@@ -155,14 +154,15 @@ export function enumeration(
   if (typeof isOpen !== 'boolean') throw wrongType('open', 'true or false', isOpen);
   const as = stored === undefined ? undefined : describeCountType('as', stored);
   const range = as === undefined ? SCALARS.int32 : rangeOf(as);
-  const numberOf = new Map(entriesOf('values', values));
+  const numberOf = new Map<string, number>();
   const nameOf = new Map<number, string>();
-  for (const [name, number] of numberOf) {
-    checkInteger(`The number of ${describeValue(name)}`, number, range.min, range.max);
+  for (const [name, given] of entriesOf('values', values)) {
+    const number = checkInteger(`The number of ${describeValue(name)}`, given, range.min, range.max);
     const other = nameOf.get(number);
     if (other !== undefined)
       throw new RangeError(`${describeValue(other)} and ${describeValue(name)} are both ${number}`);
     nameOf.set(number, name);
+    numberOf.set(name, number);
   }
   if (numberOf.size === 0) throw new RangeError('An enum needs at least one name');
   return define({ kind: 'enum', names: Object.freeze([...numberOf.keys()]), numberOf, nameOf, as, range, isOpen });

@@ -70,8 +70,9 @@ export function bits(
   const from = checkChoice('from', checkKeysOf('options', options, ['from']).from ?? 'high', ['high', 'low']);
   const total = bitsOf(integer)!;
   let used = 0;
-  const parts = entriesOf('widths', widths).map(([name, width]) => {
-    used += checkInteger(`The width of ${describeValue(name)}`, width, 1, WIDEST_BIT_FIELD);
+  const parts = entriesOf('widths', widths).map(([name, given]) => {
+    const width = checkInteger(`The width of ${describeValue(name)}`, given, 1, WIDEST_BIT_FIELD);
+    used += width;
     return { name, width, shift: from === 'high' ? total - used : used - width };
   });
   if (used !== total)

@@ -6,7 +6,6 @@
 //
 // Types that can contain themselves are never inlined. A miss therefore costs one more pass over what is at hand for
 // each level of the type, and time stays linear.
-import type { Codec } from '../../codec/codec.js';
 import { generate, MOST_FIELDS } from '../../codec/generate.js';
 import type { Description, Extent } from '../../types/description.js';
 import { prefixOf, type Layout } from '../layout.js';
@@ -14,7 +13,8 @@ import { prefixOf, type Layout } from '../layout.js';
 /** Thrown where a type turns out to have no shortcut. */
 const DECLINED = Symbol('declined');
 
-export abstract class Program {
+/** Generates an `R` for one type, given the `Ordinary` function that it falls back on. */
+export abstract class Program<Ordinary, R> {
   #code = '';
   #variables = 0;
   #parts = 0;
@@ -22,8 +22,8 @@ export abstract class Program {
   #deepest = 0;
   readonly #constants = new Map<unknown, string>();
 
-  /** The function for `type`, which calls `ordinary` on a miss. Undefined if there is none. */
-  build<F extends Codec['read' | 'write']>(type: Description, layout: Layout, ordinary: F): F | undefined {
+  /** Undefined if `type` has no shortcut, or generated code is forbidden. */
+  build(type: Description, layout: Layout, ordinary: Ordinary): R | undefined {
     let source: string;
     try {
       source = this.source(type, layout, this.constant(ordinary));
@@ -32,10 +32,10 @@ export abstract class Program {
       throw error;
     }
     const scope = Object.fromEntries([...this.#constants].map(([value, name]) => [name, value]));
-    return generate<F>(this.#parts, scope, () => source);
+    return generate<R>(this.#parts, scope, () => source);
   }
 
-  /** The body of a function that returns the generated one. */
+  /** The body of a function that returns the `R`. */
   protected abstract source(type: Description, layout: Layout, ordinary: string): string;
 
   /** The statements so far, as the block that a miss leaves. It is not entered if the value could nest too deep. */

@@ -1,8 +1,10 @@
 // The shortcut for reading a value that lies whole in the cursor's piece. `program.ts` has the idea.
 // The generated code keeps `data`, `at` and `end` of the cursor in variables of the same names.
+import { WAIT } from '../../../core/schedule/call.js';
 import { copyBytes } from '../../../core/support/bytes.js';
 import { assemble } from '../../codec/assembly.js';
 import { extractSource } from '../../codec/bits.js';
+import type { Codec } from '../../codec/codec.js';
 import { armName } from '../../codec/dependent.js';
 import { asCount } from '../../codec/earlier.js';
 import { literal } from '../../codec/generate.js';
@@ -41,22 +43,29 @@ function integerSource(size: number, isSigned: boolean, isLittle: boolean): stri
 }
 
 /** Each method adds the statements that read a part, and returns the expression for its value. */
-export class ReadingProgram extends Program {
+export class ReadingProgram extends Program<Codec['read'], Pick<Codec, 'read' | 'readShortcut'>> {
   /** The variables of the fields of each struct with stages that is open. */
   readonly #fields = new Map<Stages, string[]>();
   #needsView = false;
 
   protected source(type: Description, layout: Layout, ordinary: string): string {
     this.add(`const value = ${this.#read(type, layout)}; cursor.at = at; return value;`);
+    const missed = this.constant(WAIT);
     // What users' code throws is a miss too.
-    return `return function readAtOnce(cursor) {
-      const start = cursor.at;
+    return `function readShortcut(cursor) {
       try {
-        ${this.block(`const { data, end${this.#needsView ? ', view' : ''} } = cursor; let at = start;`)}
+        ${this.block(`const { data, end${this.#needsView ? ', view' : ''} } = cursor; let { at } = cursor;`)}
       } catch {}
+      return ${missed};
+    }
+    function read(cursor) {
+      const start = cursor.at;
+      const value = readShortcut(cursor);
+      if (value !== ${missed}) return value;
       cursor.at = start;
       return ${ordinary}(cursor);
-    };`;
+    }
+    return { read, readShortcut };`;
   }
 
   #read(type: Description, layout: Layout): string {

@@ -1,5 +1,6 @@
 // The shortcut for writing a value. `program.ts` has the idea. It misses only where the write is going to fail.
 // The generated code keeps `bytes`, `view` and `at` of the cursor in variables of the same names.
+import type { Codec } from '../../codec/codec.js';
 import { literal } from '../../codec/generate.js';
 import { fieldOf, fieldSource } from '../../codec/structs.js';
 import { SHORT } from '../../types/checks.js';
@@ -20,16 +21,21 @@ import { Program } from './program.js';
 const RELOAD = '({ bytes, view, at } = cursor);';
 
 /** Each method adds the statements that write a part, whose value is in the variable `value`. */
-export class WritingProgram extends Program {
+export class WritingProgram extends Program<Codec['write'], Pick<Codec, 'write' | 'writeShortcut'>> {
   protected source(type: Description, layout: Layout, ordinary: string): string {
     this.#write(type, layout, 'value');
-    this.add('cursor.at = at; return;');
-    return `return function writeAtOnce(cursor, value) {
-      const start = cursor.offset;
+    this.add('cursor.at = at; return true;');
+    return `function writeShortcut(cursor, value) {
       ${this.block('let { bytes, view, at } = cursor;')}
+      return false;
+    }
+    function write(cursor, value) {
+      const start = cursor.offset;
+      if (writeShortcut(cursor, value)) return;
       cursor.rewind(start);
       return ${ordinary}(cursor, value);
-    };`;
+    }
+    return { write, writeShortcut };`;
   }
 
   #write(type: Description, layout: Layout, value: string): void {
