@@ -4,6 +4,12 @@ import { Output, type ByteOutput, type CharOutput } from '../core/output.js';
 import { formatNumber } from './numbers.js';
 import { pad, parseSpec, Refusal, type Spec } from './spec.js';
 
+/**
+ * The key of a method `(spec: string) => string`, by which a value formats itself. It is given whatever follows the
+ * colon in `{:spec}`, or `''`.
+ */
+export const formatWith: unique symbol = Symbol.for('millrace.formatWith');
+
 /** An escaped brace; a placeholder, whose specification may hold `{}` or `{index}`; or a stray brace. */
 const BRACES = /\{\{|\}\}|\{([^{}:]*)(?::((?:[^{}]|\{\d*\})*))?\}|[{}]/g;
 const NESTED = /\{(\d*)\}/g;
@@ -49,7 +55,17 @@ function textOf(value: unknown): string {
   return typeof value === 'string' ? value : inspect(value, WHOLE_ON_ONE_LINE).replace(/\n\s*/g, ' ');
 }
 
-function formatValue(value: unknown, spec: Spec): string {
+function formatValue(value: unknown, spec: string): string {
+  const method = (value as { [formatWith]?: unknown } | null | undefined)?.[formatWith];
+  if (method === undefined) return formatBuiltIn(value, parseSpec(spec));
+  if (typeof method !== 'function')
+    throw new Refusal(`The value's formatWith must be a method, but is ${describeValue(method)}`, TypeError);
+  const text: unknown = method.call(value, spec);
+  if (typeof text === 'string') return text;
+  throw new Refusal(`The value's formatWith method must return a string, but gave ${describeValue(text)}`, TypeError);
+}
+
+function formatBuiltIn(value: unknown, spec: Spec): string {
   if (typeof value === 'number' || typeof value === 'bigint') return formatNumber(value, spec);
   const hasNumberType = spec.type !== undefined && spec.type !== 's';
   if (hasNumberType && typeof value === 'boolean') return formatNumber(Number(value), spec);
@@ -75,7 +91,7 @@ export function format(template: string, ...values: unknown[]): string {
     try {
       if (index === undefined) throw new Refusal(`It has no partner. Write ${found}${found} for a brace`);
       const value = source.pick(index);
-      return formatValue(value, parseSpec(spec?.replace(NESTED, (_, at: string) => source.pickSize(at)) ?? ''));
+      return formatValue(value, spec?.replace(NESTED, (_, at: string) => source.pickSize(at)) ?? '');
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       throw new error.kind(`Cannot format ${found} at index ${offset} of ${describeValue(template)}. ${error.message}`);

@@ -3,5 +3,5 @@
  *
  * @module millrace/format
  */
-export { format, print, println } from './format.js';
+export { format, formatWith, print, println } from './format.js';
 export { mask, unmask } from './mask.js';

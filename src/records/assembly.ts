@@ -45,9 +45,14 @@ function structSource(names: readonly string[], slots: readonly Slot[]): string 
 
 /** Assembles an object with a field for each slot. */
 export function structAssembler(names: readonly string[], slots: readonly Slot[], refuse: Refuse): Assemble {
+  const generated = generate<Assemble>(slots.length, { slots, refuse }, () => structSource(names, slots));
+  if (generated !== undefined) return generated;
   const readValues = arrayAssembler(slots, refuse);
-  return (
-    generate<Assemble>(slots.length, { slots, refuse }, () => structSource(names, slots)) ??
-    ((cells, count) => Object.fromEntries(readValues(cells, count).map((value, at) => [names[at], value])))
-  );
+  // A copy has every field as its own, so that assigning to one named `__proto__` is harmless.
+  const blank: Record<string, unknown> = Object.fromEntries(names.map((name) => [name, null]));
+  return (cells) => {
+    const record = { ...blank };
+    readValues(cells, slots.length).forEach((value, at) => (record[names[at]] = value));
+    return record;
+  };
 }

@@ -1,25 +1,38 @@
 import { isDate } from '#platform';
 import { describeEnum } from '../data/types/checks.js';
 import { resolve, type Description } from '../data/types/description.js';
+import { checkRange } from '../data/types/numbers.js';
 import { convert } from './cell-readers.js';
 import { checkText, type Column, type Leaf } from './columns.js';
 import { escapeFormula } from './formulas.js';
-import { checkFloat, checkRange } from './numbers.js';
-import { WHITESPACE, type Cell } from './split.js';
+import type { Cell } from './split.js';
 
 /** How a table is written. */
 export interface Style {
   readonly separator: string;
   readonly escapesFormulas: boolean;
+  readonly decimal: '.' | ',';
+  readonly quotesAll: boolean;
+  readonly dates: 'iso' | 'date';
 }
 
 /** Gives the cell for a value (`''` only where it needs quotes), or throws what is wrong with it, as the rest of a sentence. */
 export type CellWriter = (value: unknown) => Cell;
 
-function spellFloat(value: number, { separator }: Style): string {
+const MIDNIGHT = 'T00:00:00.000Z';
+
+function spellFloat(value: number, { separator, decimal }: Style): string {
   const text = Object.is(value, -0) ? '-0' : String(value);
-  // Between semicolons, 1.234 could be over a thousand.
-  return separator === ';' && /^-?[1-9]\d{0,2}\.\d{3}$/.test(text) ? `${text}0` : text;
+  if (decimal === '.' && separator !== ';') return text;
+  // 1,234 could be over a thousand, and so could 1.234 between semicolons.
+  return (/^-?[1-9]\d{0,2}\.\d{3}$/.test(text) ? `${text}0` : text).replace('.', decimal);
+}
+
+function spellDate(value: Date, { dates }: Style): string {
+  const text = value.toISOString();
+  if (dates === 'iso') return text;
+  if (text.endsWith(MIDNIGHT)) return text.slice(0, -MIDNIGHT.length);
+  throw new RangeError(`is ${text}, and dates: 'date' would lose its time. Give midnight UTC, or set dates: 'iso'`);
 }
 
 function spell(value: unknown, type: Leaf, style: Style): string {
@@ -33,14 +46,14 @@ function spell(value: unknown, type: Leaf, style: Style): string {
       return String(checkRange(value, type));
     case 'float':
       if (typeof value !== 'number') throw new TypeError('is not a number');
-      return spellFloat(checkFloat(value, type), style);
+      return spellFloat(checkRange(value, type), style);
     case 'bool':
       if (typeof value !== 'boolean') throw new TypeError('is not a boolean');
       return String(value);
     case 'date':
       if (!isDate(value)) throw new TypeError('is not a Date');
       if (Number.isNaN(value.getTime())) throw new RangeError('is not a valid date');
-      return value.toISOString();
+      return spellDate(value, style);
     default:
       if (typeof value !== 'string') throw new TypeError('is not a string');
       if (!value.isWellFormed()) throw new RangeError('has half a surrogate pair, which no encoding can hold');
@@ -50,16 +63,21 @@ function spell(value: unknown, type: Leaf, style: Style): string {
   }
 }
 
-/** The writer of one column. */
-export function cellWriter(column: Column, style: Style, layer: Description = column.type): CellWriter {
+/** The writer of one column. With `quotesGaps`, a reader will take `""` for an empty cell. */
+export function cellWriter(
+  column: Column,
+  style: Style,
+  quotesGaps: boolean,
+  layer: Description = column.type,
+): CellWriter {
   const type = resolve(layer);
   if (type.kind !== 'optional' && type.kind !== 'convert') {
     const empty = column.isOptional ? '' : null;
     return (value) => spell(value, column.leaf, style) || empty;
   }
-  const write = cellWriter(column, style, type.type);
+  const write = cellWriter(column, style, quotesGaps, type.type);
   if (type.kind === 'convert') return (value) => write(convert(type.encode, value));
-  const keepsEmpty = column.leaf.kind === 'string' && style.separator !== WHITESPACE;
+  const keepsEmpty = column.leaf.kind === 'string' && !quotesGaps;
   return (value) => {
     if (value === null || value === undefined) return null;
     const cell = write(value);

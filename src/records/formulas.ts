@@ -3,10 +3,13 @@
 
 const APOSTROPHE = 0x27;
 const FORMULA = /^'*(?:[\t\r]|\s*[-+=@－＋＝＠])/;
+/** It starts like a formula, but a spreadsheet takes it for the number that it is. */
+const NEGATIVE_NUMBER = /^-[.,]?\d[\d.,]*(?:e[-+]?\d+)?$/i;
 
 /** `text` as it is written. With `escapesFormulas` off, only text that `unescapeFormula` would change is touched. */
 export function escapeFormula(text: string, escapesFormulas: boolean): string {
-  return (escapesFormulas || text.startsWith("'")) && FORMULA.test(text) ? `'${text}` : text;
+  const isEscaped = (escapesFormulas || text.startsWith("'")) && FORMULA.test(text) && !NEGATIVE_NUMBER.test(text);
+  return isEscaped ? `'${text}` : text;
 }
 
 /** Undoes `escapeFormula`. */

@@ -3,5 +3,6 @@
  *
  * @module millrace/records
  */
-export { RecordInput, type RecordInputOptions } from './input.js';
+export { RecordInput } from './input.js';
+export type { RecordInputOptions } from './input-options.js';
 export { RecordOutput, type RecordOutputOptions } from './output.js';

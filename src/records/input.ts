@@ -1,33 +1,14 @@
-import { checkChoice, checkInstance, wrongType, type CallOptions } from '../core/support/arguments.js';
-import { isWait, WAIT } from '../core/schedule/call.js';
 import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { CharInput } from '../core/inputs.js';
+import { callRead, ReadingIterator, readNext, visitAll } from '../core/read/reading.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
-import { atEnd, callRead, ReadingIterator, visitAll } from '../core/read/reading.js';
-import { checkOptions } from '../core/support/options.js';
+import { checkInstance, type CallOptions } from '../core/support/arguments.js';
 import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
-import { TableMarks } from './decimal-marks.js';
+import { settingsOf, type RecordInputOptions } from './input-options.js';
 import { TableReader } from './reader.js';
 import { Rows } from './rows.js';
-import { checkSeparator } from './separators.js';
-
-/** Options of `RecordInput.make`. */
-export interface RecordInputOptions {
-  /** One character, or `'whitespace'`. By default it is a comma, semicolon, tab, bar or white space, as the first row shows. */
-  separator?: 'auto' | 'whitespace' | (string & {});
-  /** A header row names the struct's fields; for a tuple or an array it is passed over. Default true for a struct, else false. */
-  header?: boolean;
-  /** The decimal mark. By default either is taken, and a number such as `1,234` that nothing settles is refused. */
-  decimal?: 'auto' | '.' | ',';
-  /** Which comes first in a date such as 03/04/2025. Without it, such a date is refused. */
-  dateOrder?: 'dmy' | 'mdy';
-  /** Lines that start with this, after any white space, are passed over. */
-  comment?: string;
-  /** The most characters in a row; past it a read fails with LIMIT. Default 64 Mi. */
-  limit?: number;
-}
 
 /**
  * Reads rows of typed columns: CSV, TSV, or values between white space.
@@ -43,25 +24,16 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
     this[hidden.reader] = reader;
   }
 
-  /** `row` is a struct, a tuple, or an array for any number of like columns. Nothing is read until the first call. */
+  /**
+   * `row` is a struct or a tuple; an array, for any number of like columns; or a `t.record`, for whatever columns the
+   * header names. Nothing is read until the first call.
+   */
   static make<T>(source: CharInput, row: Type<T>, options: RecordInputOptions = {}): RecordInput<T> {
     checkInstance('source', source, CharInput);
-    const shape = new Shape(row);
-    checkOptions('RecordInput.make', options, ['separator', 'header', 'decimal', 'dateOrder', 'comment', 'limit']);
-    const { separator = 'auto', decimal = 'auto', dateOrder, comment } = options;
-    if (comment !== undefined && (typeof comment !== 'string' || !/^\S.*$/.test(comment))) {
-      throw wrongType('comment', "the text that starts a comment, such as '#'", comment);
-    }
-    const notation = {
-      marks: new TableMarks(checkChoice('decimal', decimal, ['auto', '.', ','])),
-      dateOrder: dateOrder === undefined ? undefined : checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']),
-      quotesGaps: false,
-    };
+    const settings = settingsOf(new Shape(row, 'read'), options);
     const buffer = source[hidden.ref].stream;
-    const rows = new Rows(buffer, buffer.limit(options), comment);
-    const given = separator === 'auto' ? undefined : checkSeparator(separator);
-    const reader = new TableReader<T>(rows, shape, notation, given, shape.hasHeader(options.header));
-    return new RecordInput(source[hidden.ref].wrap('Records'), reader);
+    const rows = new Rows(buffer, buffer.limit(options), settings);
+    return new RecordInput(source[hidden.ref].wrap('Records'), new TableReader<T>(rows, settings));
   }
 
   /**
@@ -69,10 +41,15 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
    * goes on after it. A call that is cancelled consumes no record.
    */
   read(options?: CallOptions): Promise<T | null> {
-    const ref = this[hidden.ref];
-    const reader = this[hidden.reader];
-    const record = options === undefined && ref.isReady() ? reader.quick() : WAIT;
-    return isWait(record) ? callRead(ref, () => atEnd(null, reader.begin()), options) : ref.resolved(record);
+    return readNext(this[hidden.ref], this[hidden.reader], null, options);
+  }
+
+  /**
+   * The header's names, made distinct, and the separator. They are read now if they have not been; no record is consumed.
+   * A table without a header has no names, and one of a single column needs no separator.
+   */
+  layout(options?: CallOptions): Promise<{ names: string[] | undefined; separator: string | undefined }> {
+    return callRead(this[hidden.ref], () => this[hidden.reader].beginLayout(), options);
   }
 
   /** The fast loop: it waits only for more input, or for a promise that `visit` returns. Closes the handle, however it ends. */

@@ -1,6 +1,14 @@
 // Numbers as people and spreadsheets spell them. A reader throws what is wrong with the text, as the rest of a sentence.
 import type { BigIntDescription, FloatDescription, IntegerDescription } from '../data/types/description.js';
+import { checkRange } from '../data/types/numbers.js';
+import { halfWidth, splitAmount, type ColumnCurrency } from './amounts.js';
 import { COMMA, EITHER, POINT, type ColumnMarks } from './decimal-marks.js';
+
+/** What one column has learned from its numbers so far. */
+export interface NumberHabits {
+  readonly marks: ColumnMarks;
+  readonly currency: ColumnCurrency;
+}
 
 /** The number `sign` `digits` × 10 ** `exponent`. */
 interface Exact {
@@ -39,19 +47,41 @@ function readings(text: string): (Exact | undefined)[] {
   });
 }
 
-/** Whether `text` is a number under either decimal mark. */
+/** Whether `text` is a bare number under either decimal mark. */
 export function isNumber(text: string): boolean {
   return NOT_FINITE.test(text) || readings(text).some(Boolean);
 }
 
-function readExact(text: string, marks: ColumnMarks, mustBeWhole: boolean): Exact {
-  const [withPoint, withComma] = readings(text);
+/** Whether `text` is a number in any spelling that a column takes. */
+export function isAmount(text: string): boolean {
+  return isNumber(text) || isNumber(splitAmount(halfWidth(text))?.number ?? '');
+}
+
+/** The decimal marks with which `text`, a bare number, can be read. Nobody groups the digits before an exponent. */
+function possibleMarks(text: string, [withPoint, withComma]: (Exact | undefined)[]): number {
+  if (withPoint && withComma && /[de]/i.test(text)) return text.includes('.') ? POINT : COMMA;
+  return (withPoint ? POINT : 0) | (withComma ? COMMA : 0);
+}
+
+/** The decimal mark that `cell` leaves no doubt about, or 0. */
+export function markShownBy(cell: string): number {
+  const text = splitAmount(halfWidth(cell))?.number ?? cell;
+  return /[.,]/.test(text) ? possibleMarks(text, readings(text)) % EITHER : 0;
+}
+
+function readExact(cell: string, { marks, currency }: NumberHabits, mustBeWhole: boolean): Exact {
+  let text = cell;
+  let both = readings(text);
+  const amount = both.some(Boolean) ? undefined : splitAmount(halfWidth(cell));
+  if (amount !== undefined) both = readings((text = amount.number));
+  const [withPoint, withComma] = both;
   const only = withPoint ?? withComma;
   if (only === undefined) throw new RangeError('is not a number');
+  if (amount?.currency !== undefined) currency.note(amount.currency);
   if (!/[.,]/.test(text)) return only;
-  const possible = (withPoint ? POINT : 0) | (withComma ? COMMA : 0);
-  const mark = marks.choose(possible, text.includes('.') ? POINT : COMMA, mustBeWhole && !/[.,]000/.test(text));
-  return mark === COMMA && withComma ? withComma : only;
+  const written = text.includes('.') ? POINT : COMMA;
+  const need = !mustBeWhole ? 'any' : /[.,]000/.test(text) ? 'whole' : 'grouped';
+  return marks.choose(possibleMarks(text, both), written, need) === COMMA && withComma ? withComma : only;
 }
 
 /**
@@ -74,40 +104,35 @@ function readPlain(text: string, marks: ColumnMarks | undefined): number {
   if (marks === undefined || places === 0) return NaN;
   const mark = text.charCodeAt(markAt) === POINT_CODE ? POINT : COMMA;
   const mayGroup = places === 3 && markAt > start && markAt - start <= 3 && text.charCodeAt(start) !== ZERO;
-  if (marks.choose(mayGroup ? EITHER : mark, mark, false) !== mark) return NaN;
-  if (length - start - 1 > EXACT_DIGITS) return Number(mark === POINT ? text : text.replace(',', '.'));
+  if (marks.choose(mayGroup ? EITHER : mark, mark, 'any') !== mark) return NaN;
+  if (length - start - 1 > EXACT_DIGITS) return checkFinite(Number(mark === POINT ? text : text.replace(',', '.')));
   return (start === 0 ? digits : -digits) / POWERS_OF_TEN[places];
 }
 
-function readSpelledFloat(text: string, marks: ColumnMarks): number {
+/** For a value that was spelled in digits. */
+function checkFinite(value: number): number {
+  if (Number.isFinite(value)) return value;
+  throw new RangeError('is outside the range of float64');
+}
+
+function readSpelledFloat(text: string, habits: NumberHabits): number {
   const [isNotFinite, minus, nan] = NOT_FINITE.exec(text.trim()) ?? [];
   if (isNotFinite) return nan ? NaN : minus ? -Infinity : Infinity;
-  const { sign, digits, exponent } = readExact(text, marks, false);
-  return Number(`${sign}${digits}e${exponent}`);
-}
-
-/** Returns `value` unless it is too large for `type`. */
-export function checkFloat(value: number, type: FloatDescription): number {
-  if (type.name === 'float64' || !Number.isFinite(value) || Number.isFinite(Math.fround(value))) return value;
-  throw new RangeError('is too large for float32');
-}
-
-/** Returns `value` if it is in the range of `type`. */
-export function checkRange<N extends number | bigint>(value: N, type: IntegerDescription | BigIntDescription): N {
-  if (value >= type.min && value <= type.max) return value;
-  throw new RangeError(`is outside the range of ${type.name}, ${type.min} to ${type.max}`);
+  const { sign, digits, exponent } = readExact(text, habits, false);
+  return checkFinite(Number(`${sign}${digits}e${exponent}`));
 }
 
 /** What `Number()` gives for the same digits. */
-export function readFloat(text: string, type: FloatDescription, marks: ColumnMarks): number {
-  const plain = readPlain(text, marks);
-  return checkFloat(Number.isNaN(plain) ? readSpelledFloat(text, marks) : plain, type);
+export function readFloat(text: string, type: FloatDescription, habits: NumberHabits): number {
+  const plain = readPlain(text, habits.marks);
+  const value = Number.isNaN(plain) ? readSpelledFloat(text, habits) : plain;
+  return type.name === 'float64' ? value : checkRange(value, type);
 }
 
 /** Takes `12.0` and `1e3` too, and never rounds. */
-export function readBigInt(text: string, type: IntegerDescription | BigIntDescription, marks: ColumnMarks): bigint {
+export function readBigInt(text: string, type: IntegerDescription | BigIntDescription, habits: NumberHabits): bigint {
   if (/^-?\d{1,20}$/.test(text)) return checkRange(BigInt(text), type);
-  const { sign, digits, exponent } = readExact(text, marks, true);
+  const { sign, digits, exponent } = readExact(text, habits, true);
   const significant = digits.replace(/(?<!0)0+$/, '');
   if (significant === '') return 0n;
   const zeros = exponent + digits.length - significant.length;
@@ -120,8 +145,8 @@ export function readBigInt(text: string, type: IntegerDescription | BigIntDescri
 }
 
 /** As `readBigInt`, for the types whose values are numbers. */
-export function readInteger(text: string, type: IntegerDescription, marks: ColumnMarks): number {
+export function readInteger(text: string, type: IntegerDescription, habits: NumberHabits): number {
   const plain = readPlain(text, undefined);
   // Adding 0 turns -0 into 0.
-  return plain >= type.min && plain <= type.max ? plain + 0 : Number(readBigInt(text, type, marks));
+  return plain >= type.min && plain <= type.max ? plain + 0 : Number(readBigInt(text, type, habits));
 }

@@ -1,24 +1,47 @@
-import { checkInstance, wrongType, type CallOptions } from '../core/support/arguments.js';
+import { checkChoice, checkInstance, type CallOptions } from '../core/support/arguments.js';
 import { ignore } from '../core/support/awaitable.js';
 import * as hidden from '../core/hidden.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
 import type { Pusher } from '../core/write/pusher.js';
 import { CharOutput } from '../core/output.js';
+import { callWriteAll } from '../core/write/write-all.js';
 import { callWrite, WritingHandle } from '../core/write/writing.js';
 import { checkOptions } from '../core/support/options.js';
 import type { Type } from '../data/types/type.js';
 import { Shape } from './columns.js';
-import { checkSeparator } from './separators.js';
+import { checkBoolean, checkSeparator, checkStrings } from './option-checks.js';
 import { TableWriter } from './writer.js';
 
 /** Options of `RecordOutput.make`. */
 export interface RecordOutputOptions {
   /** One character, or `'whitespace'` for a space. Default `','`. */
   separator?: 'whitespace' | (string & {});
-  /** Write the struct's field names first. Default true for a struct; other rows have no names. */
-  header?: boolean;
+  /** Whether to write a row of names first, or the names for a tuple, an array or a `t.record`. Default true for a struct and a `t.record`. */
+  header?: boolean | readonly string[];
+  /** The decimal mark. Default `'.'`. */
+  decimal?: '.' | ',';
+  /** `'always'` quotes every cell but null. Default `'needed'`. */
+  quote?: 'needed' | 'always';
+  /** `'date'` writes `2025-03-14`, and refuses a time that is not midnight UTC. Default `'iso'`. */
+  dates?: 'iso' | 'date';
   /** Default true: text that a spreadsheet would run as a formula gets an apostrophe, which `RecordInput` removes. */
   escapeFormulas?: boolean;
+}
+
+/** The `header` option, checked against the row type. */
+function checkHeader(header: boolean | readonly string[], { kind, length, isNamed }: Shape): boolean | string[] {
+  if (!Array.isArray(header)) {
+    if (!checkBoolean('header', header) || isNamed) return header as boolean;
+    throw new TypeError('A header needs the field names of a t.struct, or an array of names in the header option');
+  }
+  const names = checkStrings('header', header);
+  if (kind === 'struct') throw new TypeError('header must be a boolean for a t.struct, whose fields are its names');
+  if (!names.some(Boolean)) throw new RangeError('header must have a name that is not empty');
+  if (names.length !== (length ?? names.length))
+    throw new RangeError(`header must have ${length} names, one for each column, but has ${names.length}`);
+  if (kind === 'record' && new Set(names).size < names.length)
+    throw new RangeError('header must not have a name twice, as its names are the keys of a t.record');
+  return names;
 }
 
 /**
@@ -37,17 +60,33 @@ export class RecordOutput<T> extends WritingHandle {
     this[hidden.writer] = writer;
   }
 
-  /** `row` is a struct, a tuple or an array. The header goes out with the first record, or on closing if there is none. */
+  /**
+   * `row` is a struct, a tuple, an array or a `t.record`, whose columns are the `header` option or else the keys of the
+   * first record. The header goes out with the first record, or on closing if there is none.
+   */
   static make<T>(sink: CharOutput, row: Type<T>, options: RecordOutputOptions = {}): RecordOutput<T> {
     checkInstance('sink', sink, CharOutput);
-    const shape = new Shape(row);
-    checkOptions('RecordOutput.make', options, ['separator', 'header', 'escapeFormulas']);
-    const { separator = ',', escapeFormulas = true } = options;
-    if (typeof escapeFormulas !== 'boolean') throw wrongType('escapeFormulas', 'a boolean', escapeFormulas);
-    const hasHeader = shape.hasHeader(options.header);
-    if (hasHeader && shape.kind !== 'struct') throw new TypeError('A header needs the field names of a t.struct');
-    const style = { separator: checkSeparator(separator), escapesFormulas: escapeFormulas };
-    return new RecordOutput(sink[hidden.ref].wrap('Records'), new TableWriter(shape, style, hasHeader));
+    const shape = new Shape(row, 'write');
+    checkOptions('RecordOutput.make', options, ['separator', 'header', 'decimal', 'quote', 'dates', 'escapeFormulas']);
+    const {
+      separator = ',',
+      header = shape.isNamed,
+      decimal = '.',
+      quote = 'needed',
+      dates = 'iso',
+      escapeFormulas = true,
+    } = options;
+    const style = {
+      separator: checkSeparator(separator),
+      escapesFormulas: checkBoolean('escapeFormulas', escapeFormulas),
+      decimal: checkChoice('decimal', decimal, ['.', ',']),
+      quotesAll: checkChoice('quote', quote, ['needed', 'always']) === 'always',
+      dates: checkChoice('dates', dates, ['iso', 'date']),
+    };
+    return new RecordOutput(
+      sink[hidden.ref].wrap('Records'),
+      new TableWriter(shape, style, checkHeader(header, shape)),
+    );
   }
 
   /** Writes the whole row or, if the record does not fit its type or the call is cancelled while it waits, none of it. */
@@ -62,6 +101,13 @@ export class RecordOutput<T> extends WritingHandle {
       },
       options,
     );
+  }
+
+  /** Writes each record whole, and leaves the handle open. It stops at one that does not fit, after those before it. */
+  writeAll(records: Iterable<T> | AsyncIterable<T>, options?: CallOptions): Promise<void> {
+    const { [hidden.ref]: ref, [hidden.writer]: writer } = this;
+    const put = (record: T): void => ref.stream.buffer.add(writer.takeRow(writer.cellsOf(record, ref)));
+    return callWriteAll(ref, 'records', records, () => put, options);
   }
 
   /** @internal Writes the header if no record has. */

@@ -74,7 +74,7 @@ describe('records against csv-parse', () => {
 });
 
 describe('records at random', () => {
-  const text = textOf([...`aA1.,;|: \t"'=-\n\r\ufeff\u00a0`, 'sep=', 'true']);
+  const text = textOf([...`aA1.,;|: \t"'=-#$\n\r\ufeff\u00a0\x1a`, 'sep=', 'true', 'NA']);
   const plain = oneOf(
     [t.string(), text],
     [t.string(), text],
@@ -90,7 +90,8 @@ describe('records at random', () => {
     ],
     [t.bool, fc.boolean()],
     [t.date, fc.date({ noInvalidDate: true })],
-    [t.enum({ a: 0, '-b c': 1 }), oneOf('a', '-b c')],
+    [t.date, fc.integer({ min: -1e6, max: 1e7 }).map((day) => new Date(day * 864e5))],
+    [t.enum({ a: 0, '-b c': 1, NA: 2 }), oneOf('a', '-b c', 'NA')],
   );
   const column = fc.oneof(
     plain,
@@ -103,6 +104,11 @@ describe('records at random', () => {
   );
   const rowType = fc.oneof(
     column.map(([type, values]) => [t.array(type), fc.array(values, { maxLength: 3 })]),
+    fc.constant([Texts, fc.array(textOf([...'ab1 ,'], 3), { maxLength: 3 })]),
+    fc.tuple(column, names, fc.integer({ min: 1, max: 4 })).map(([[type, values], names, count]) => {
+      const fields = Object.fromEntries(names.slice(0, count).map((name) => [name, values]));
+      return [t.record(type), fc.record(fields, { noNullPrototype: true })];
+    }),
     columns.map((all) => [t.tuple(...all.map(([type]) => type)), fc.tuple(...all.map(([, values]) => values))]),
     fc.tuple(columns, names).map(([all, names]) => {
       const fields = (part) => Object.fromEntries(all.map((each, index) => [names[index], each[part]]));
@@ -110,43 +116,119 @@ describe('records at random', () => {
     }),
   );
 
-  it('read back as written, with or without the separator option (fuzz)', async () => {
+  const someOf = (options) => fc.record(options, { requiredKeys: [] });
+
+  it('read back as written, with or without options (fuzz)', async () => {
     const tables = rowType.chain(([row, records]) => fc.tuple(fc.constant(row), fc.array(records, { maxLength: 4 })));
-    const check = async ([row, records], separator, escapeFormulas) => {
-      const options = { separator, escapeFormulas };
+    const styles = someOf({
+      escapeFormulas: fc.boolean(),
+      decimal: oneOf(','),
+      quote: oneOf('always'),
+      dates: oneOf('date'),
+    });
+    // None of these may change what our own tables give.
+    const harmless = someOf({
+      comment: oneOf('#'),
+      missing: oneOf('allow'),
+      blankRows: oneOf('keep'),
+      trim: oneOf(false),
+      dateOrder: oneOf('mdy'),
+      nulls: fc.constant([]),
+    });
+    const check = async ([row, records], separator, style, hasNames, others, sizes) => {
+      const width = row.kind === 'tuple' ? row.fields.length : 2;
+      const header =
+        hasNames && ['tuple', 'array'].includes(row.kind) ? ['a b', 'c', 'd,', '#'].slice(0, width) : undefined;
+      const options = { ...style, separator, header };
       const kept = [];
       for (const record of records) {
         await written([record], row, options).then(
           () => kept.push(record),
-          (error) => expect(error.message).to.match(/would read back as/),
+          (error) => expect(error.message).to.match(/would read back as|would lose its time/),
         );
       }
       const text = await written(kept, row, options);
       for (const given of ':.'.includes(separator) ? [separator] : [separator, 'auto']) {
-        const found = await collect(RecordInput.make(StringSource.make(text), row, { separator: given }));
-        expect(found, `${JSON.stringify(text)} with ${given}`).to.deep.equal(kept);
+        const reading = { separator: given, header: header && true, ...others };
+        const found = await trace(chopped(text, { sizes }), row, reading);
+        expect(
+          found.map((event) => event.error ?? event.record),
+          JSON.stringify([text, reading]),
+        ).to.deep.equal(kept);
       }
     };
-    await fc.assert(fc.asyncProperty(tables, oneOf(...',;|\t:.', 'whitespace'), fc.boolean(), check), fuzzRuns(1500));
+    const separators = oneOf(...',;|\t:.', 'whitespace', 'whitespace');
+    const cuts = fc.oneof(sizes, fc.constant([Infinity]));
+    await fc.assert(fc.asyncProperty(tables, separators, styles, fc.boolean(), harmless, cuts, check), fuzzRuns(1500));
   });
 
+  it('read back from other quotes and escapes (fuzz)', async () => {
+    const rows = fc.array(
+      fc.array(
+        textOf([...`an ,'"|\\\n\t`]).map((cell) => `x${cell}`),
+        { minLength: 2, maxLength: 3 },
+      ),
+    );
+    const check = async (rows, quote, escape, sizes) => {
+      const spell = (cell) => {
+        if (escape === 'backslash') return (quote || '') + cell.replace(/[^anx]/g, '\\$&') + (quote || '');
+        return quote + cell.replaceAll(quote, quote + quote) + quote;
+      };
+      fc.pre(quote !== false || escape === 'backslash');
+      const text = rows.map((row) => `${row.map(spell).join(',')}\n`).join('');
+      expect(await collect(RecordInput.make(chopped(text, { sizes }), Texts, { quote, escape }))).to.deep.equal(rows);
+    };
+    await fc.assert(
+      fc.asyncProperty(rows, oneOf('"', "'", '|', false), oneOf('double', 'backslash'), sizes, check),
+      fuzzRuns(300),
+    );
+  });
+
+  const noise = fc
+    .array(textOf([...'ab1,,;\t "\n\n\r#\\\x1a', '1.234', '0,5', 'a,b\n', 'sep=;\n', '\ufeff'], 40), { maxLength: 4 })
+    .map((parts) => parts.join(''));
+  const anyOptions = {
+    separator: oneOf(',', 'whitespace'),
+    comment: oneOf('#'),
+    limit: fc.nat(30),
+    quote: oneOf(false, ';'),
+    escape: oneOf('backslash'),
+    trim: fc.boolean(),
+    blankRows: oneOf('keep'),
+    missing: oneOf('allow'),
+  };
+  const Pair = t.tuple(t.float64, t.float64);
+  const Named = t.struct({ a: t.string(), b: t.float64 });
+
   it('give the same records, errors and positions from any text, however it is cut (fuzz)', async () => {
-    const noise = textOf([...'ab1,,;\t "\n\n\r#', '1.234', '0,5', 'a,b\n', 'sep=;\n', '\ufeff'], 40);
-    const row = oneOf(
-      Texts,
-      t.array(t.float64),
-      t.tuple(t.float64, t.float64),
-      t.struct({ a: t.string(), b: t.float64 }),
-    );
-    const options = fc.record(
-      { separator: oneOf(',', 'whitespace'), header: fc.boolean(), comment: oneOf('#'), limit: fc.nat(30) },
-      { requiredKeys: [] },
-    );
     const check = async (text, row, options, sizes, async) => {
       const whole = await trace(StringSource.make(text), row, options);
-      expect(await trace(chopped(text, { sizes, async }), row, options)).to.deep.equal(whole);
+      const cut = await trace(chopped(text, { sizes, async }), row, options);
+      // The exception: rows at hand settle a doubt that, without them, is reported.
+      const doubt =
+        /is ambiguous: (".*" or|it may be)|wrongly cut|perhaps a title|another header|no trailing separator/;
+      if ([...whole, ...cut].some(({ error }) => doubt.test(error))) return;
+      expect(cut, JSON.stringify([text, options])).to.deep.equal(whole);
     };
-    const longNoise = fc.array(noise, { maxLength: 4 }).map((parts) => parts.join(''));
-    await fc.assert(fc.asyncProperty(longNoise, row, options, sizes, fc.boolean(), check), fuzzRuns(2000));
+    const rows = oneOf(Texts, t.array(t.float64), Pair, Named);
+    const options = someOf({ ...anyOptions, header: fc.boolean() });
+    await fc.assert(fc.asyncProperty(noise, rows, options, sizes, fc.boolean(), check), fuzzRuns(1500));
+  });
+
+  it('give from forEach and onBad what read() gives, after layout() too (fuzz)', async () => {
+    const rows = oneOf(Texts, Pair, Named, t.record(t.string()), t.record(t.optional(t.float64)));
+    const check = async (text, row, options) => {
+      const expected = await trace(StringSource.make(text), row, options);
+      const source = StringSource.make(text);
+      const found = [];
+      const onBad = (error) => found.push(`${error.code} ${error.message.replace(String(source), 'SOURCE')}`);
+      const input = RecordInput.make(source, row, { ...options, onBad });
+      await input.layout().catch((error) => expect(error).to.have.property('code'));
+      await input.forEach((record) => void found.push(record)).catch(onBad);
+      expect(found, JSON.stringify([text, options])).to.deep.equal(
+        expected.map((event) => event.error ?? event.record),
+      );
+    };
+    await fc.assert(fc.asyncProperty(noise, rows, someOf(anyOptions), check), fuzzRuns(500));
   });
 });

@@ -9,13 +9,13 @@ import { reads, written } from './support.js';
 const [float, int, text] = [t.float64, t.int32, t.string()];
 
 describe('records: decimal marks in doubt', () => {
-  it('refuses a row whose comma shows that its point groups thousands, in either order of fields', async () => {
+  it('lets a comma show that the point in its row groups thousands, in either order of fields', async () => {
     for (const fields of [
       { qty: int, price: float },
       { price: float, qty: int },
-      { qty: float, price: float },
     ])
-      await reads('qty\tprice\n1.000\t0,5\n', t.struct(fields), [/decimal option/]);
+      await reads('qty\tprice\n1.000\t0,5\n', t.struct(fields), [{ qty: 1000, price: 0.5 }]);
+    await reads('qty\tprice\n1.000\t0,5\n', t.struct({ qty: float, price: float }), [/decimal option/]);
   });
 
   it('learns no mark from a row that it refuses', async () => {

@@ -1,19 +1,13 @@
 import { expect } from 'chai';
-import { existsSync } from 'node:fs';
-import { EncodingOutput, FileSink, LockedOutput, MemorySink, StringSink } from 'millrace';
+import { existsSync, readFileSync } from 'node:fs';
+import { DecodingInput, EncodingOutput, FileSink, FileSource, LockedOutput, MemorySink, StringSink } from 'millrace';
 import { t } from 'millrace/data';
-import { RecordOutput } from 'millrace/records';
-import { failsWith, rejection, tempPath } from '../support/helpers.js';
+import { RecordInput, RecordOutput } from 'millrace/records';
+import { collect, failsWith, rejection, tempPath } from '../support/helpers.js';
 import { recordingChars } from '../support/streams.js';
-import { reads, written } from './support.js';
+import { reads, writes, written } from './support.js';
 
 const Item = t.struct({ name: t.string(), price: t.optional(t.float64) });
-
-/** Asserts the text of `records`, and that it reads back without options. */
-async function writes(records, row, text, options = undefined) {
-  expect(await written(records, row, options)).to.equal(text);
-  await reads(text, row, records);
-}
 
 const items = (...names) => names.map((name) => ({ name, price: -1 }));
 
@@ -61,10 +55,96 @@ describe('RecordOutput', () => {
   });
 
   it('keeps formulas text, and numbers as they are', async () => {
-    const text = `name,price\n'=A1,-1\n'+1,-1\n'-1,-1\n'@a,-1\n'\ta,-1\n' =1,-1\n''=1,-1\n'a,-1\n`;
-    await writes(items('=A1', '+1', '-1', '@a', '\ta', ' =1', "'=1", "'a"), Item, text);
+    const text = `name,price\n'=A1,-1\n'+1,-1\n'-1+1,-1\n'@a,-1\n'\ta,-1\n' =1,-1\n''=1,-1\n'a,-1\n`;
+    await writes(items('=A1', '+1', '-1+1', '@a', '\ta', ' =1', "'=1", "'a"), Item, text);
     await writes([{ '=a': 1 }], t.struct({ '=a': t.int8 }), "'=a\n1\n");
     await writes(items('=A1', "'=1"), Item, "name,price\n=A1,-1\n''=1,-1\n", { escapeFormulas: false });
+  });
+
+  it('leaves a negative number in text as it is, and reads one that has an apostrophe', async () => {
+    const text = "name,price\n-850.00,-1\n-.5e3,-1\n'-inf,-1\n'-,-1\n''-1,-1\n";
+    await writes(items('-850.00', '-.5e3', '-inf', '-', "'-1"), Item, text);
+    await reads("name,price\n'-850.00,-1\n", Item, items('-850.00'));
+  });
+
+  it('quotes a first cell that would start a comment', async () => {
+    const Row = t.struct({ '#': t.optional(t.string()), b: t.string() });
+    const records = [
+      { '#': '#1', b: '#2' },
+      { '#': null, b: '#3' },
+    ];
+    const text = await written(records, Row, { separator: '\t' });
+    expect(text).to.equal('"#"\tb\n"#1"\t#2\n\t"#3"\n');
+    await reads(text, Row, records, { comment: '#' });
+  });
+
+  it('writes decimal commas that leave no doubt', async () => {
+    const records = [1.5, 1.234, -1.234e21].map((price) => ({ name: 'a', price }));
+    await writes(records, Item, 'name;price\na;1,5\na;1,2340\na;-1,234e+21\n', { separator: ';', decimal: ',' });
+    await writes(records.slice(0, 1), Item, 'name,price\na,"1,5"\n', { decimal: ',' });
+    await writes([['a', 1.5]], t.tuple(t.string(), t.float64), '"a";"1,5"\n', { separator: ';', decimal: ',' });
+  });
+
+  it('quotes all but null on request', async () => {
+    const records = [
+      { name: 'a"b', price: 1 },
+      { name: 'b', price: null },
+    ];
+    await writes(records, Item, '"name","price"\n"a""b","1"\n"b",\n', { quote: 'always' });
+    const error = await rejection(written([{ name: '', price: null }], Item, { quote: 'always' }));
+    expect(error.message).to.include('blank row');
+  });
+
+  it('writes dates without a time on request, and loses no time to that', async () => {
+    const Row = t.tuple(t.date);
+    await writes([[new Date('2025-03-14')], [new Date(-8.64e15)]], Row, '2025-03-14\n-271821-04-20\n', {
+      dates: 'date',
+    });
+    const error = await rejection(written([[new Date('2025-03-14T10:00Z')]], Row, { dates: 'date' }));
+    expect(error)
+      .to.be.instanceOf(RangeError)
+      .and.have.property('message')
+      .match(/lose its time.* dates: 'iso'/);
+  });
+
+  it('writes the names that it is given', async () => {
+    expect(await written([[1, 2]], t.tuple(t.int8, t.int8), { header: ['x', 'y,z'] })).to.equal('x,"y,z"\n1,2\n');
+    expect(await written([], t.array(t.int8), { header: ['x', '=y'] })).to.equal("x,'=y\n");
+    const make = (row, header) => () => RecordOutput.make(StringSink.make(), row, { header });
+    expect(make(t.tuple(t.int8), ['x', 'y'])).to.throw(RangeError, 'must have 1 names');
+    expect(make(t.array(t.int8), [])).to.throw(RangeError, 'not empty');
+    expect(make(t.array(t.int8), [1])).to.throw(TypeError, 'array of strings');
+    expect(make(t.record(t.int8), ['x', 'x'])).to.throw(RangeError, 'twice');
+    expect(make(Item, ['x', 'y'])).to.throw(TypeError, 't.struct');
+  });
+
+  it('writes all records of an iterable, up to one that does not fit', async () => {
+    const sink = StringSink.make();
+    const output = RecordOutput.make(sink, Item);
+    await output.writeAll(items('a', 'b'));
+    await output.writeAll(ReadableStream.from(items('c')));
+    expect(await rejection(output.writeAll(items('d', 5, 'e')))).to.be.instanceOf(TypeError);
+    await output.close();
+    expect(sink.text()).to.equal('name,price\na,-1\nb,-1\nc,-1\nd,-1\n');
+  });
+
+  it('appends whole rows from two writers, with no second byte order mark', async () => {
+    const file = tempPath();
+    const open = (header) =>
+      RecordOutput.make(FileSink.make(file, { mode: 'append' }).through(EncodingOutput.make, { bom: true }), Item, {
+        header,
+      });
+    await open(true).close();
+    const names = ['a', 'é'].map((letter) => letter.repeat(50_001));
+    const append = async (name) => {
+      const output = open(false);
+      await output.writeAll(items(...Array(20).fill(name)));
+      await output.close();
+    };
+    await Promise.all(names.map(append));
+    expect(readFileSync(file, 'utf8').lastIndexOf('\ufeff')).to.equal(0);
+    const found = await collect(RecordInput.make(FileSource.make(file).through(DecodingInput.make), Item));
+    expect(names.map((name) => found.filter((item) => item.name === name).length)).to.deep.equal([20, 20]);
   });
 
   it('writes the header once, even with no records', async () => {

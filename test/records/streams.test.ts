@@ -1,11 +1,13 @@
 import { expect } from 'chai';
 import { writeFileSync } from 'node:fs';
-import { DecodingInput, FileSource, LockedInput, MemorySource, StringSource } from 'millrace';
+import { DecodingInput, FileSource, LockedInput, MemorySource, StringSink, StringSource } from 'millrace';
 import { t, TextDataInput } from 'millrace/data';
-import { RecordInput } from 'millrace/records';
+import { RecordInput, RecordOutput } from 'millrace/records';
+import { sync } from 'millrace/sync';
 import { SharedInput } from 'millrace/threads';
 import { collect, failsWith, isPending, rejection, runModule, tempPath } from '../support/helpers.js';
 import { chopped, CHUNKINGS, scriptedChars } from '../support/streams.js';
+import { reads } from './support.js';
 
 const Point = t.struct({ x: t.int32, y: t.int32 });
 
@@ -133,6 +135,55 @@ describe('RecordInput as a stream', () => {
       expect(Object.entries(record)).to.have.deep.members(names.map((name, index) => [name, index]));
       expect(message).to.include('column "__proto__"');
     }
+  });
+
+  it('is rewound with the attempt that it was made in, and the next one starts afresh', async () => {
+    const Row = t.struct({ day: t.date });
+    for (const chunking of CHUNKINGS) {
+      const source = chopped('day,n\n03/04/2025,1\n27/03/2025,2\n03/04/2025,3\nrest', chunking);
+      const errors = [];
+      let inner;
+      const readTwo = async (turn) => {
+        inner = RecordInput.make(turn, Row, { onBad: (error) => errors.push(error.message.match(/line \d/)[0]) });
+        return [await inner.read(), await inner.read()];
+      };
+      expect(await rejection(source.attempt((turn) => readTwo(turn).then(() => Promise.reject('no'))))).to.equal('no');
+      await failsWith('CLOSED', inner.read());
+      expect(await source.attempt(readTwo)).to.deep.equal([
+        { day: new Date('2025-03-27') },
+        { day: new Date('2025-04-03') },
+      ]);
+      expect([errors, await source.readAll()]).to.deep.equal([['line 2', 'line 2'], 'rest']);
+    }
+  });
+
+  it('reads and writes without promises', () => {
+    const input = sync(RecordInput.make(StringSource.make('Title\nx;y\n1;2\n3;4'), t.record(t.int8)));
+    expect(input.layout()).to.deep.equal({ names: ['x', 'y'], separator: ';' });
+    const sink = StringSink.make();
+    const output = sync(RecordOutput.make(sink, Point));
+    expect(output.write(input.read())).to.equal(undefined);
+    output.writeAll(input);
+    output.close();
+    expect(sink.text()).to.equal('x,y\n1,2\n3,4\n');
+  });
+
+  it('names a type that means nothing in a table', () => {
+    for (const [type, name] of [
+      [t.literal('a'), 't.literal'],
+      [t.optional(t.within(4, t.int8)), 't.within'],
+      [t.bits(t.uint8, { a: 8 }), 't.bits'],
+      [t.string({ rest: true }), 't.string with rest'],
+      [t.enum({ a: 0 }, { open: true }), 'open t.enum'],
+      [t.record(t.int8), 'type record'],
+    ]) {
+      expect(() => RecordInput.make(StringSource.make(''), t.struct({ a: type }))).to.throw(TypeError, name);
+      expect(() => RecordOutput.make(StringSink.make(), t.array(type))).to.throw(TypeError, name);
+    }
+    expect(() => RecordInput.make(StringSource.make(''), t.array(t.int8, { rest: true }))).to.throw(TypeError, 'rest');
+    const ReadOnly = t.tuple(t.convert(t.int24, { decode: String }), t.enum({ a: 0 }, { as: t.uint8 }));
+    expect(() => RecordOutput.make(StringSink.make(), ReadOnly)).to.throw(TypeError, 'no encode');
+    return reads('8388607,a\n8388608,a\n', ReadOnly, [['8388607', 'a'], /range of int24/]);
   });
 
   it('checks its arguments', () => {
