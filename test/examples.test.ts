@@ -121,12 +121,13 @@ describe('the examples', () => {
 
   it('write the same report from a shared log and from a split one', async () => {
     const reports = [];
-    for (const name of ['shared-log', 'split-log']) {
+    for (const name of ['shared-log', 'split-log', 'pool-log']) {
       const place = folder();
       expect((await runExample(`threads/${name}`, [place])).stderr).to.equal('');
       reports.push(readFileSync(path.join(place, 'report.txt'), 'utf8').trim().split('\n'));
     }
     expect([reports[1].length, reports[1][0]]).to.deep.equal([20, 'request 5000: /sacks/2 failed with 500 after 10ms']);
     expect(reports[0]).to.have.members(reports[1]);
+    expect(reports[2]).to.have.members(reports[1]);
   });
 });

@@ -226,6 +226,12 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
 const OUTPUTS = { name: 'Output', [Symbol.hasInstance]: (value: unknown) => hidden.copyFrom in Object(value) };
 
 function waitForLine(ref: StreamRef<ReadBuffer<Chunk>>, options: LineOptions | undefined): Promise<string | null> {
+  const line =
+    options === undefined && ref.share.isOpen() ? (ref.gate.runQuickly?.(quickLine, ref.stream) ?? WAIT) : WAIT;
+  return isWait(line) ? readLineInTurn(ref, options) : ref.resolved(line);
+}
+
+function readLineInTurn(ref: StreamRef<ReadBuffer<Chunk>>, options: LineOptions | undefined): Promise<string | null> {
   return callRead(ref, () => atEnd(null, new LineReading(ref.stream, options).begin()), options);
 }
 

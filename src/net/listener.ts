@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { TlsOptions } from 'node:tls';
+import { nextTurn } from '#platform';
 import { onAbort } from '../core/support/abort.js';
 import { checkBound, checkFunction, checkInteger, signalOf, type CallOptions } from '../core/support/arguments.js';
 import { ignore, quietly, type Awaitable } from '../core/support/awaitable.js';
@@ -98,7 +99,7 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
       } catch (error) {
         if (!signal?.aborted) void report(error);
         // Small writes reach the socket by the next turn.
-        await new Promise((resolve) => setImmediate(resolve));
+        await new Promise<void>(nextTurn);
         // A clean end would pass half a reply off as a whole one. A reply that the handler did end is still delivered.
         if (!connection.socket.hasEndedOutput()) connection.socket.abort(error);
         await quietly(() => portal.close());

@@ -1,5 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { StreamError } from '../core/errors.js';
+import type { Stream } from '../core/schedule/stream.js';
 import { CHARS, type Chunk, type Kind } from '../core/support/kind.js';
 import { Bell } from './bell.js';
 import { ThreadLock } from './lock.js';
@@ -41,10 +42,10 @@ export abstract class Hub implements Ownership {
   constructor(
     private readonly shares: Admission['shares'],
     private readonly name: string,
-    kind: Kind<Chunk>,
+    readonly beneath: Stream & { readonly kind: Kind<Chunk> },
     capacity: number,
   ) {
-    this.memory = SharedMemory.allocate(kind, capacity);
+    this.memory = SharedMemory.allocate(beneath.kind, capacity);
     const { words } = this.memory;
     this.lock = new ThreadLock(words, HUB_ID, () => this.serve());
     this.#bell = new Bell(words, Word.HubBell, () => this.serve());

@@ -24,13 +24,15 @@ export class InputHub extends Hub {
   #high = 0;
 
   constructor(source: Input<Chunk>, capacity: number) {
-    const { kind } = source[hidden.ref].stream;
-    super('SharedInput', source.toString(), kind, capacity);
-    this.#backlog = new ReadBuffer(kind, new Forwarder(source));
+    const { stream } = source[hidden.ref];
+    super('SharedInput', source.toString(), stream, capacity);
+    this.#backlog = new ReadBuffer(stream.kind, new Forwarder(source));
     this.#backlog.restart(0);
     // A step that never finishes, and so is run again whenever the source has news.
     this.#backlog.gate.run(() => {
       if (this.isShut) return WAIT;
+      // While the ring has all that the source has given, no reader's ring can be of use.
+      if (!this.#isPaused && this.#publish() && this.#low <= this.#backlog.position) return WAIT;
       this.listen();
       if (!this.#isPaused) this.#publish();
       return WAIT;
@@ -56,7 +58,7 @@ export class InputHub extends Hub {
     this.#dropConsumed();
     this.#backlog.unread(memory.kind.from('chunk', message.chunk));
     const { position } = this.#backlog;
-    memory.set(Mark.Committed, position);
+    memory.set(Mark.Committed, (memory.consumed = position));
     memory.set(Mark.Wanted, position);
     this.#jumpTo(position);
     Atomics.add(memory.words, Word.Patches, 1);
@@ -75,7 +77,8 @@ export class InputHub extends Hub {
     this.#backlog.drop(this.memory.get(Mark.Committed) - this.#backlog.position);
   }
 
-  #publish(): void {
+  /** Fills the ring. Returns whether it has to wait for the source. */
+  #publish(): boolean {
     const { memory } = this;
     this.#dropConsumed();
     const consumed = this.#backlog.position;
@@ -84,18 +87,27 @@ export class InputHub extends Hub {
     // A reader that has seen a whole ring and consumed none of it is in a long line, and has its own copy.
     const kept = Math.max(consumed, this.#low);
     const limit = (wanted === kept + memory.capacity ? wanted : kept) + memory.capacity;
+    const before = this.#high;
     try {
       while (this.#high < limit) {
         const piece = this.#backlog.pieceAfter(this.#high - consumed);
-        if (isWait(piece)) return;
-        if (piece === null) memory.set(Mark.End, this.#high);
-        else this.#append(memory.kind.slice(piece, 0, Math.min(piece.length, limit - this.#high)));
-        this.ringData();
-        if (piece === null) return;
+        if (isWait(piece)) return true;
+        if (piece === null) return this.#publishEnd();
+        this.#append(memory.kind.slice(piece, 0, Math.min(piece.length, limit - this.#high)));
       }
     } catch (error) {
       this.#report(error as StreamError);
+    } finally {
+      // Once for all the pieces, since waking a thread costs more than copying one.
+      if (this.#high !== before) this.ringData();
     }
+    return false;
+  }
+
+  #publishEnd(): false {
+    this.memory.set(Mark.End, this.#high);
+    this.ringData();
+    return false;
   }
 
   #append(piece: Chunk): void {
@@ -122,6 +134,7 @@ export class InputHub extends Hub {
       return this.announce({ type: 'failure', error: pack(error), position: this.#high });
     }
     this.#isPaused = true;
+    this.listen();
     if (this.memory.get(Mark.Wanted) !== this.#high) return;
     const number = Atomics.add(this.memory.words, Word.Interruptions, 1);
     this.tellAll({ type: 'interruption', error: pack(error), number });

@@ -41,11 +41,12 @@ export class ThreadLock {
   /** Takes the lock if that needs no sleep. */
   tryLock(spins = SPINS): boolean {
     const words = this.#words;
-    const next = Atomics.load(words, Word.NextUp);
+    // A plain read is much faster, and a stale answer only costs a waiter one turn.
+    const next = words[Word.NextUp];
     if (next !== 0 && next !== this.#number && performance.now() > this.#sliceEnd) return false;
     for (let left = spins; left > 0; left--) {
-      if (Atomics.load(words, Word.Holder) !== 0 || Atomics.compareExchange(words, Word.Holder, 0, this.#id) !== 0)
-        continue;
+      if (left < spins && Atomics.load(words, Word.Holder) !== 0) continue;
+      if (Atomics.compareExchange(words, Word.Holder, 0, this.#id) !== 0) continue;
       if (this.#number !== 0) {
         this.#leaveQueue();
         this.#sliceEnd = performance.now() + SLICE;

@@ -1,4 +1,5 @@
 import { StreamError } from '../core/errors.js';
+import type { Stream } from '../core/schedule/stream.js';
 import { BYTES, CHARS, type Chunk } from '../core/support/kind.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { ThreadLock } from './lock.js';
@@ -13,6 +14,8 @@ const { threadId } = process.getBuiltinModule('node:worker_threads');
 export interface Ownership {
   /** The error that broke the stream, as it was before it went through a port. */
   readonly failure: StreamError | undefined;
+  /** The source's or the sink's stream. */
+  readonly beneath: Stream;
   close(): Promise<void>;
   abort?(error: StreamError, reason: unknown): Promise<void>;
   isTransactional?(): boolean;
@@ -165,7 +168,7 @@ export abstract class Member {
   }
 
   #stage(): Stage {
-    return Atomics.load(this.memory.words, Word.Stage);
+    return this.memory.words[Word.Stage];
   }
 
   #closedError(): StreamError {

@@ -95,14 +95,16 @@ export class SharedMemory<C extends Chunk = Chunk> {
   /** In elements. */
   readonly capacity: number;
   readonly #marks: BigInt64Array;
+  readonly #consumed: Float64Array;
   readonly #ring: Buffer;
 
   constructor(
     readonly kind: Kind<C>,
     readonly blocks: Blocks,
   ) {
-    this.words = new Int32Array(blocks.header, 0, WORDS_SIZE / 4);
+    this.words = new Int32Array(blocks.header, 0, (WORDS_SIZE - 8) / 4);
     this.#marks = new BigInt64Array(blocks.header, WORDS_SIZE);
+    this.#consumed = new Float64Array(blocks.header, WORDS_SIZE - 8, 1);
     this.#ring = Buffer.from(blocks.ring);
     this.capacity = this.#ring.length / widthOf(kind);
   }
@@ -121,6 +123,18 @@ export class SharedMemory<C extends Chunk = Chunk> {
     spareRings.push(this.blocks.ring);
     const bytes = (): number => spareRings.reduce((sum, ring) => sum + ring.byteLength, 0);
     while (spareRings.length > MOST_SPARE_RINGS || bytes() > MOST_SPARE_BYTES) spareRings.shift();
+  }
+
+  /**
+   * How far an input has been consumed. It changes with each call, and is exact only under the lock, which makes the
+   * slow atomics of a mark needless. The hub goes by `Mark.Committed`, which a reader updates when it needs more.
+   */
+  get consumed(): number {
+    return this.#consumed[0];
+  }
+
+  set consumed(position: number) {
+    this.#consumed[0] = position;
   }
 
   get(mark: Mark): number {

@@ -51,11 +51,11 @@ export class OutputHub extends Hub implements LockWaiters {
   readonly #running: Promise<void>;
 
   constructor(sink: Output<Chunk>, capacity: number) {
-    const { kind } = sink[hidden.ref].stream;
-    super('SharedOutput', sink.toString(), kind, capacity);
+    const { stream } = sink[hidden.ref];
+    super('SharedOutput', sink.toString(), stream, capacity);
     this.#sink = sink;
-    this.#unfinished = new ChunkQueue(kind);
-    this.#ready = new ChunkQueue(kind);
+    this.#unfinished = new ChunkQueue(stream.kind);
+    this.#ready = new ChunkQueue(stream.kind);
     this.#unreported = new Unreported(this);
     this.#running = this.#run();
     this.#running.catch(ignore);

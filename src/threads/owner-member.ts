@@ -1,5 +1,5 @@
 import { afterPromiseJobs } from '#platform';
-import { ignore } from '../core/support/awaitable.js';
+import { DONE, ignore } from '../core/support/awaitable.js';
 import type { Hub } from './hub.js';
 import { Member, type MemberStream } from './member.js';
 import type { ToHub } from './messages.js';
@@ -32,7 +32,7 @@ export class OwnerMember extends Member {
 
   /** Later, since this is inside a step. */
   send(message: ToHub): void {
-    queueMicrotask(() => this.ownership.hear(message, this.#id));
+    void DONE.then(() => this.ownership.hear(message, this.#id));
   }
 
   /** After the promise jobs, so that awaited writes reach the sink together. */

@@ -147,6 +147,11 @@ export class RingSink extends OutputBody<Chunk> {
     return 0;
   }
 
+  override [hidden.existingStart](count: number, mark?: Uint8Array): Uint8Array | undefined {
+    const sink = this.member.ownership?.beneath as Pusher<Chunk> | undefined;
+    return sink?.body[hidden.existingStart]?.(count, mark);
+  }
+
   override [hidden.isTransactional](): boolean {
     return this.member.ownership?.isTransactional?.() === true;
   }

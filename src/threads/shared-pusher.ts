@@ -1,5 +1,6 @@
 // A member's side of a shared output.
 import type { StreamRef } from '../core/schedule/stream-ref.js';
+import type { Stream } from '../core/schedule/stream.js';
 import type { Awaitable } from '../core/support/awaitable.js';
 import { CHARS, type Chunk } from '../core/support/kind.js';
 import { Pusher, type WriteStep } from '../core/write/pusher.js';
@@ -72,6 +73,10 @@ export class SharedPusher extends Pusher<Chunk> {
     this.#member = member;
     this.#sink = sink;
     member.serve(gate);
+  }
+
+  override wholeChain(): Stream[] {
+    return [this, ...(this.#member.ownership?.beneath.wholeChain() ?? [])];
   }
 
   override performThrough(ref: StreamRef, step: RoutedStep, signal: AbortSignal | undefined): Awaitable<void> {

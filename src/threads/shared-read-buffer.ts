@@ -1,7 +1,8 @@
 // A member's side of a shared input.
 import type { Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
-import type { Call, Step } from '../core/schedule/call.js';
+import { WAIT, type Call, type Step, type Wait } from '../core/schedule/call.js';
+import type { Stream } from '../core/schedule/stream.js';
 import type { Chunk } from '../core/support/kind.js';
 import { ReadBuffer } from '../core/read/read-buffer.js';
 import type { Member } from './member.js';
@@ -29,6 +30,7 @@ class RingSource extends InputBody<Chunk> {
     if (position === memory.get(Mark.End)) return null;
     // A long `skip` must not make the hub keep all that it has passed.
     buffer.commit();
+    memory.set(Mark.Committed, memory.consumed);
     memory.set(Mark.Wanted, position);
     let chunk = this.#copy(position);
     if (chunk === undefined) {
@@ -75,6 +77,16 @@ class InputGate extends ThreadGate {
     return result;
   }
 
+  runQuickly<S, T>(quick: (stream: S) => T | Wait, stream: S): T | Wait {
+    const { member, buffer } = this;
+    if (!this.isEmpty() || member.isClosed() || !member.lock.tryLock()) return WAIT;
+    buffer.catchUp();
+    const result = member.memory.words[Word.Death] === Death.None ? quick(stream) : WAIT;
+    buffer.commit();
+    member.lock.unlock();
+    return result;
+  }
+
   override advance(): void {
     super.advance();
     if (this.isHolding) this.#parkIfIdle();
@@ -91,7 +103,7 @@ class InputGate extends ThreadGate {
     if (this.#isParked && member.needsNews()) return false;
     this.#isParked = false;
     // An input that had reached its end keeps answering so, whatever has become of its owner.
-    const isOver = member.isClosed() && member.memory.get(Mark.Committed) === member.memory.get(Mark.End);
+    const isOver = member.isClosed() && member.memory.consumed === member.memory.get(Mark.End);
     if (isOver) this.setWait('none');
     else if (!this.takeLock(step.isSingle ? Death.Harmless : Death.Harmful)) return false;
     if (wasHolding) return true;
@@ -111,6 +123,7 @@ class InputGate extends ThreadGate {
     const unread = this.buffer.commit();
     member.wake();
     if (unread === 0) return member.lock.unlock();
+    member.memory.set(Mark.Committed, member.memory.consumed);
     member.lock.passToHub();
     member.send({ type: 'patch', chunk: this.buffer.kind.copy(this.buffer.view(unread)) });
   }
@@ -143,6 +156,10 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
     member.serve(gate);
   }
 
+  override wholeChain(): Stream[] {
+    return [this, ...(this.#member.ownership?.beneath.wholeChain() ?? [])];
+  }
+
   override noteSingleRead(step: ReadStep): void {
     step.isSingle = true;
   }
@@ -150,8 +167,8 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
   /** Drops what other threads have consumed since this one last held the lock. */
   catchUp(): void {
     const { memory } = this.#member;
-    const patches = Atomics.load(memory.words, Word.Patches);
-    this.#reach = this.#committed = memory.get(Mark.Committed);
+    const patches = memory.words[Word.Patches];
+    this.#reach = this.#committed = memory.consumed;
     const behind = this.#committed - this.position;
     if (patches === this.#patches && behind >= 0 && behind <= this.size) this.drop(behind);
     else this.restart(this.#committed);
@@ -168,7 +185,7 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
     if (reach !== this.#committed) {
       const { memory } = this.#member;
       memory.words[Word.HasConsumed] = 1;
-      memory.set(Mark.Committed, (this.#committed = reach));
+      memory.consumed = this.#committed = reach;
     }
     return reach - position;
   }
@@ -182,6 +199,6 @@ export class SharedReadBuffer extends ReadBuffer<Chunk> {
 
   override available(): number {
     const { memory } = this.#member;
-    return Math.max(0, memory.get(Mark.High) - memory.get(Mark.Committed));
+    return Math.max(0, memory.get(Mark.High) - memory.consumed);
   }
 }

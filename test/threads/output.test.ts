@@ -51,6 +51,16 @@ describe('SharedOutput', () => {
     expect(sink.text()).to.equal('at once');
   });
 
+  it("lets the owner's encoder append without a second byte order mark", async () => {
+    const path = tempPath();
+    for (const text of ['a', 'b']) {
+      const output = m.Utf16Output.make(SharedOutput.make(m.FileSink.make(path, { mode: 'append' })));
+      await output.write(text);
+      await output.close();
+    }
+    expect(await m.DecodingInput.make(m.FileSource.make(path)).readAll()).to.equal('ab');
+  });
+
   it('delivers a write that has resolved, though its thread exits at once', async () => {
     const sink = m.StringSink.make();
     const shared = SharedOutput.make(sink);

@@ -1,5 +1,5 @@
 import { forgetWaiters, watchWaiters } from '../support/last-checks.js';
-import { Call, WAIT, type Step } from './call.js';
+import { Call, WAIT, type Step, type Wait } from './call.js';
 
 /** Decides whose call runs next. */
 export interface Gate {
@@ -7,6 +7,11 @@ export interface Gate {
   isFree(): boolean;
   /** Runs `step` in its turn. Returns its result, or throws its error, if it finishes at once; else the waiting call. */
   run<T>(step: Step<T>): T | Call<T>;
+  /**
+   * On a gate that is never free: lets a fast path run in a turn of its own, if that needs no wait. `quick` must neither
+   * pull, throw nor call users' code. `WAIT` leaves the call to a step.
+   */
+  runQuickly?<S, T>(quick: (stream: S) => T | Wait, stream: S): T | Wait;
   /** Takes over a call that has waited at an outer gate. */
   enter(call: Call): void;
   /** What a guard on this gate keeps to itself. Two gates that list the same object block each other. */

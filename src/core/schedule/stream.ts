@@ -37,6 +37,11 @@ export abstract class Stream {
     return [this, ...this.inner.flatMap(({ stream }) => stream.chain())];
   }
 
+  /** As `chain`, and on through a stream that threads share, if this thread owns that. */
+  wholeChain(): Stream[] {
+    return [this, ...this.inner.flatMap(({ stream }) => stream.wholeChain())];
+  }
+
   /** Frees the resources. Called when the last handle closes. */
   abstract close(): Awaitable<void>;
 

@@ -64,8 +64,8 @@ function* runCopy(copy: Copy): Task<number> {
 
 /** Lets each sink refuse the sources, as a file does that is being read. */
 function checkSources(from: ReadBuffer<Chunk>, to: Pusher<Chunk>): void {
-  const sources = (from.chain() as ReadBuffer<Chunk>[]).map(({ body }) => body);
-  for (const { body } of to.chain() as Pusher<Chunk>[]) body[hidden.checkSources]?.(sources);
+  const sources = (from.wholeChain() as ReadBuffer<Chunk>[]).map(({ body }) => body);
+  for (const { body } of to.wholeChain() as Pusher<Chunk>[]) body[hidden.checkSources]?.(sources);
 }
 
 /** Copies an input to an output, and returns the count. Closes the output on success, and aborts it on failure. */

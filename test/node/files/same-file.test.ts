@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PassThrough } from 'node:stream';
 import * as m from 'millrace';
+import { SharedInput, SharedOutput } from 'millrace/threads';
 import { failsWith, fileWith, tempPath } from '../../support/helpers.js';
 import { textOf } from './support.js';
 
@@ -41,6 +42,7 @@ describe('a file that is piped onto itself', () => {
     deflate: [m.InflateInput.make, m.DeflateOutput.make],
     buffers: [m.BufferedInput.make, m.BufferedOutput.make],
     locks: [m.LockedInput.make, m.LockedOutput.make],
+    threads: [SharedInput.make, SharedOutput.make],
     'time limits': [(input) => m.TimedInput.make(input, 5000), (output) => m.TimedOutput.make(output, 5000)],
     'a limit and a tee': [
       (input) => m.LimitedInput.make(input, 1e9),
