@@ -30,6 +30,9 @@ const NODE_ONLY = ['src/{node,threads,net}/**', 'src/platform/node*', 'src/index
 const USE_PLATFORM = 'This folder also runs in browsers: take what it needs from #platform.';
 const NODE_GLOBALS = Object.keys(globals.node).filter((name) => !(name in globals.browser));
 
+const FAKED = "A test runner's fake timers hold this up: use `DONE.then`, or `nextTick` or `nextTurn` of #platform.";
+const FAKED_GLOBALS = ['queueMicrotask', 'setImmediate'].map((name) => ({ name, message: FAKED }));
+
 const sourceResolver = {
   interfaceVersion: 3,
   resolve: (specifier, file) => ({ found: true, path: sourceFile(specifier, file) }),
@@ -64,12 +67,22 @@ export default ts.config(
       ],
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/platform/**'],
+    rules: { 'no-restricted-properties': ['error', { object: 'process', property: 'nextTick', message: FAKED }] },
+  },
+  { files: NODE_ONLY, rules: { 'no-restricted-globals': ['error', ...FAKED_GLOBALS] } },
   { files: ['src/**/*.ts'], ignores: ['src/core/**'], rules: { 'millrace/no-buffer-assignments': 'error' } },
   {
     files: ['src/**/*.ts'],
     ignores: NODE_ONLY,
     rules: {
-      'no-restricted-globals': ['error', ...NODE_GLOBALS.map((name) => ({ name, message: USE_PLATFORM }))],
+      'no-restricted-globals': [
+        'error',
+        ...FAKED_GLOBALS,
+        ...NODE_GLOBALS.map((name) => ({ name, message: USE_PLATFORM })),
+      ],
       'no-restricted-syntax': [
         'error',
         ...[

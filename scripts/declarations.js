@@ -10,11 +10,15 @@ const SPELLINGS = [
   [/\bMapIterator<(.*)>;$/gm, "ReturnType<Map<unknown, $1>['values']>;"],
 ];
 
+/** Handles are disposable, whatever libraries the user's compiler has been given. */
+const DISPOSABLE = '/// <reference lib="esnext.disposable" />\n';
+const ENTRY_POINT = /\b(index|portable)\.d\.ts$/;
+
 export function respellDeclarations(folder) {
   for (const name of readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.d.ts'))) {
     const file = path.join(folder, name);
     const text = readFileSync(file, 'utf8');
     const respelt = SPELLINGS.reduce((result, [pattern, spelling]) => result.replace(pattern, spelling), text);
-    if (respelt !== text) writeFileSync(file, respelt);
+    writeFileSync(file, ENTRY_POINT.test(name) ? DISPOSABLE + respelt : respelt);
   }
 }

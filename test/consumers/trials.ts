@@ -153,7 +153,7 @@ describe('the packed package', function () {
         writeFileSync(path.join(PROJECT, 'tsconfig.trial.json'), JSON.stringify(settings));
         return node(`node_modules/${compiler}/bin/tsc`, '-p', 'tsconfig.trial.json');
       }
-      const PLAIN = ['es2022', 'esnext.disposable'];
+      const PLAIN = ['es2022'];
       const DOM = [...PLAIN, 'dom', 'dom.iterable'];
 
       for (const resolution of resolutions) {

@@ -1,3 +1,4 @@
+import { tryCodePages } from './code-pages.js';
 import { tryPortable } from './portable.js';
 
-export default { test: tryPortable };
+export default { test: () => tryPortable().then(tryCodePages) };

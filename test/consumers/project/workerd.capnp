@@ -2,6 +2,6 @@ using Workerd = import "/workerd/workerd.capnp";
 
 const config :Workerd.Config = (
   services = [
-    (name = "trial", worker = (modules = [(name = "edge", esModule = embed "out/edge.js")], compatibilityDate = "2025-01-01")),
+    (name = "trial", worker = (modules = [(name = "edge", esModule = embed "out/edge.js")], compatibilityDate = "2026-12-01")),
   ],
 );
