@@ -55,32 +55,26 @@ it('knows the labels, and writes and reads the multi-byte code pages', async () 
   expect(() => decode(Buffer.of(1), { encoding: 'klingon' })).to.throw(RangeError, /Unknown encoding/);
 });
 
-it('fuzz: decodes broken ISO-2022-JP as the standard says', async () => {
-  const parts = [
-    '\x1b',
-    '\x1b$',
-    '\x1b(',
-    '\x1b$@',
-    '\x1b(B',
-    '\x1b(I',
-    '\x1b(J',
-    '0',
-    '~',
-    '\\',
-    '\n',
-    '\x0e',
-    '\xc8',
-  ];
-  const agrees = async (chosen, size) => {
-    const bytes = Buffer.from(chosen.join(''), 'latin1');
-    const input = m.DecodingInput.make(chopped(bytes, { sizes: [size] }), {
-      encoding: 'iso-2022-jp',
-      errors: 'replace',
-    });
-    expect(await input.readAll()).to.equal(new ReferenceDecoder('iso-2022-jp').decode(bytes));
-  };
-  await fc.assert(fc.asyncProperty(fc.array(fc.constantFrom(...parts)), fc.constantFrom(1, 99), agrees), fuzzRuns(500));
-});
+const PAIR_PARTS = [...'\x8f\x8e\xa1\xa2\xb0\xe3\xfe\xff\x80\x81\x88\x90b09\n'];
+const BROKEN_PARTS = {
+  'iso-2022-jp': ['\x1b', '\x1b$', '\x1b(', '\x1b$@', '\x1b(B', '\x1b(I', '\x1b(J', ...'0~\\\n\x0e\xc8'],
+  'euc-jp': ['\x8f\xb0', ...PAIR_PARTS],
+  big5: PAIR_PARTS,
+  gb18030: PAIR_PARTS,
+  shift_jis: PAIR_PARTS,
+};
+
+for (const [encoding, parts] of Object.entries(BROKEN_PARTS)) {
+  it(`fuzz: decodes broken ${encoding} as the standard says`, async () => {
+    const agrees = async (chosen, size) => {
+      const bytes = Buffer.from(chosen.join(''), 'latin1');
+      const input = m.DecodingInput.make(chopped(bytes, { sizes: [size] }), { encoding, errors: 'replace' });
+      expect(await input.readAll()).to.equal(new ReferenceDecoder(encoding).decode(bytes));
+    };
+    const cases = fc.asyncProperty(fc.array(fc.constantFrom(...parts)), fc.constantFrom(1, 99), agrees);
+    await fc.assert(cases, fuzzRuns(500));
+  });
+}
 
 it('reads and writes records', async () => {
   const Sack = t.struct({ grain: t.string(), kilos: t.float64, day: t.date });
