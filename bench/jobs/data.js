@@ -128,15 +128,17 @@ const arraySide = (prepare) => async () => {
   };
 };
 
-const Packet = t.struct(
-  {
-    head: t.bits(t.uint8, { version: 4, priority: 3, isLast: 1 }),
-    channel: t.uint16,
-    sequence: t.uint32,
-    count: t.uint8,
-  },
-  (earlier) => ({ levels: t.array(t.int16, { length: earlier('count') }) }),
-);
+/** Made on demand, so that the other jobs also run against a version that lacks these types. */
+const packetType = () =>
+  t.struct(
+    {
+      head: t.bits(t.uint8, { version: 4, priority: 3, isLast: 1 }),
+      channel: t.uint16,
+      sequence: t.uint32,
+      count: t.uint8,
+    },
+    (earlier) => ({ levels: t.array(t.int16, { length: earlier('count') }) }),
+  );
 
 /** A side that decodes each packet from a buffer of its own. `headOf` finds the bit fields in what that gives. */
 const packetSide = (prepare) => async () => {
@@ -318,7 +320,10 @@ export default [
   {
     name: '`decode` of 1,000,000 small packets with bit fields and a counted array',
     sides: {
-      millrace: packetSide(() => ({ decode: (bytes) => EndianInput.decode(Packet, bytes) })),
+      millrace: packetSide(() => {
+        const Packet = packetType();
+        return { decode: (bytes) => EndianInput.decode(Packet, bytes) };
+      }),
       'binary-parser': packetSide(async () => {
         const { Parser } = await import('binary-parser');
         const parser = new Parser()
