@@ -196,6 +196,15 @@ const trickle = (name, ...format) => ({
   sizes: { small: byteAtATime(...format, 5000), large: byteAtATime(...format, 50_000) },
 });
 
+/** Reads a region of `count` offsets, which lead back and far ahead in turns, and gives how many there were. */
+const offsetsByteAtATime = (count) => () => {
+  const Pointer = t.struct({ to: t.uint32 }, (earlier) => ({ target: t.at(earlier('to'), t.uint8) }));
+  const type = t.within({ prefix: t.uint32 }, t.array(Pointer, { rest: true }));
+  const offsets = Array.from({ length: count }, (_, index) => (index % 2) * Math.min(index * 8, count * 4));
+  const bytes = EndianOutput.encode(t.within({ prefix: t.uint32 }, t.array(t.uint32, { rest: true })), offsets);
+  return async () => (await EndianInput.make(ChoppedSource.make(bytes, { sizes: [1] })).read(type)).length;
+};
+
 const inMemory = (read) => () => {
   const bytes = readFileSync(doubles.path);
   return () => read(bytes);
@@ -368,6 +377,10 @@ export default [
       millrace: () => () => readDoubles(FileSource.make(doubles.path)),
       '`readFileSync` + `DataView` loop': () => () => viewLoop(readFileSync(doubles.path)),
     },
+  },
+  {
+    name: 'A region of 10,000 and 100,000 offsets, a byte at a time',
+    sizes: { small: offsetsByteAtATime(10_000), large: offsetsByteAtATime(100_000) },
   },
   trickle('XDR', XdrInput, XdrOutput, MemorySink),
   trickle('text', TextDataInput, TextDataOutput, StringSink),

@@ -61,12 +61,23 @@ describe('t', () => {
 
 describe('where code may not be generated from strings', () => {
   it('data, objects and stored files work all the same', async () => {
-    const files = ['data/properties', 'data/writing', 'objects/classes', 'objects/versions', 'objects/golden'];
+    const files = [
+      'data/properties',
+      'data/writing',
+      'data/dependent',
+      'data/layouts',
+      'objects/classes',
+      'objects/versions',
+      'objects/golden',
+    ];
     const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config', '--timeout=60000', '--reporter=dot'];
     const { status, stdout } = await runNode([
       '--disallow-code-generation-from-strings',
       '--import=./scripts/strip-types.js',
       ...mocha,
+      // That test starts such a process itself.
+      '--invert',
+      '--grep=without generated code',
       ...files.map((file) => `test/${file}.test.ts`),
     ]);
     expect(status, stdout).to.equal(0);
