@@ -5,18 +5,18 @@ const [LABELS, WIDTH, ROW, TOP] = [560, 960, 22, 68];
 const [LEAST, MOST] = [0.5, 16];
 
 const share = (ratio) => Math.log(Math.min(Math.max(ratio, LEAST), MOST) / LEAST) / Math.log(MOST / LEAST);
-const x = (ratio) => Math.round(LABELS + share(ratio) * (WIDTH - LABELS - 50));
+const x = (ratio) => Math.round(LABELS + share(ratio) * (WIDTH - LABELS - 20));
 const plain = (text) => text.replaceAll('`', '').replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
 function drawBar({ name, peer, ratio, bareRatio }, index) {
   const y = TOP + index * ROW;
   const [left, right] = [x(Math.min(ratio, 1)), x(Math.max(ratio, 1))];
   return (
-    `<text x="${LABELS - 8}" y="${y + 15}" text-anchor="end">${plain(name)}` +
+    `<text x="${LABELS - 52}" y="${y + 15}" text-anchor="end">${plain(name)}` +
     `<tspan fill="#666">&#160;against ${plain(peer)}</tspan></text>` +
     `<rect x="${left}" y="${y + 4}" width="${right - left}" height="14" fill="${ratio < 1 ? '#c2571a' : '#2a6f97'}"/>` +
     (bareRatio ? `<circle cx="${x(bareRatio)}" cy="${y + 11}" r="3.5" fill="#fff" stroke="#000"/>` : '') +
-    `<text x="${Math.max(right, x(bareRatio ?? 1) + 3) + 5}" y="${y + 15}">${times(ratio)}</text>`
+    `<text x="${LABELS - 10}" y="${y + 15}" text-anchor="end" font-weight="bold">${times(ratio)}</text>`
   );
 }
 
