@@ -107,6 +107,9 @@ export abstract class OutputBody<C extends Chunk> {
   /** @internal As `ErrorLatch.watch`, for a sink that can find out between calls that the next `push` would fail. */
   [hidden.watch]?(listener: (error: unknown) => void): () => void;
 
+  /** @internal Whether its chunks reach no user's code, which might transfer them, and so may share their memory. */
+  [hidden.takesViews]?(): boolean;
+
   /** @internal Whether a filter has to see how long its sink takes, also where that writes through. */
   [hidden.timesSink]?(): boolean;
 

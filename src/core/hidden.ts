@@ -38,6 +38,7 @@ export const waiting: unique symbol = Symbol('waiting');
 export const nextChunk: unique symbol = Symbol('nextChunk');
 export const watch: unique symbol = Symbol('watch');
 export const timesSink: unique symbol = Symbol('timesSink');
+export const takesViews: unique symbol = Symbol('takesViews');
 export const gatherLimit: unique symbol = Symbol('gatherLimit');
 export const mayCloseSinkEarly: unique symbol = Symbol('mayCloseSinkEarly');
 export const arrived: unique symbol = Symbol('arrived');

@@ -42,6 +42,10 @@ export class SocketSink extends OutputBody<Uint8Array> {
     this.#owner.abort(reason);
   }
 
+  override [hidden.takesViews](): boolean {
+    return true;
+  }
+
   override [hidden.watch](listener: (error: unknown) => void): () => void {
     return this.#failed.watch(listener);
   }

@@ -51,12 +51,13 @@ export class RingSink extends OutputBody<Chunk> {
 
   push(chunk: Chunk): void {
     this.#hasUnflushed = true;
-    if (!this.gate.isHolding) return this.#post({ type: 'write', chunk });
-    if (this.gate.isHeld()) this.#setGuardHolding(true);
     const { memory } = this.member;
+    // A view would be cloned with all of its buffer.
+    if (!this.gate.isHolding) return this.#post({ type: 'write', chunk: memory.kind.handOut(chunk) });
+    if (this.gate.isHeld()) this.#setGuardHolding(true);
     const high = this.#uncommitted ?? memory.get(Mark.High);
     this.#isPosting = this.isAheadOfHub() || high + chunk.length > memory.get(Mark.Low) + memory.capacity;
-    if (this.#isPosting) return this.#post({ type: 'part', chunk });
+    if (this.#isPosting) return this.#post({ type: 'part', chunk: memory.kind.handOut(chunk) });
     memory.write(high, chunk);
     memory.set(Mark.High, (this.#uncommitted = high + chunk.length));
   }
@@ -140,6 +141,10 @@ export class RingSink extends OutputBody<Chunk> {
   }
 
   override [hidden.isShared](): boolean {
+    return true;
+  }
+
+  override [hidden.takesViews](): boolean {
     return true;
   }
 

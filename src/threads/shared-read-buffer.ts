@@ -1,13 +1,12 @@
 // A member's side of a shared input.
 import type { Awaitable } from '../core/support/awaitable.js';
 import { InputBody } from '../core/body.js';
-import { WAIT, type Call, type Step, type Wait } from '../core/schedule/call.js';
 import type { Stream } from '../core/schedule/stream.js';
 import type { Chunk } from '../core/support/kind.js';
 import { ReadBuffer } from '../core/read/read-buffer.js';
+import { InputGate, type ReadStep } from './input-gate.js';
 import type { Member } from './member.js';
-import { Death, Mark, Word } from './memory.js';
-import { ThreadGate } from './thread-gate.js';
+import { Mark, Word } from './memory.js';
 
 /** How much a member copies at a time. Others will consume much of it, so more would be wasted. */
 const PAGE = 32 * 1024;
@@ -58,83 +57,6 @@ class RingSource extends InputBody<Chunk> {
     if (position >= high || position < memory.get(Mark.Low)) return undefined;
     const chunk = memory.read(position, Math.min(high, position + PAGE));
     return position >= memory.get(Mark.Low) && jumps === Atomics.load(memory.words, Word.Jumps) ? chunk : undefined;
-  }
-}
-
-/** A step, with the mark that `noteSingleRead` gives it. */
-type ReadStep = Step<unknown> & { isSingle?: true };
-
-class InputGate extends ThreadGate {
-  buffer!: SharedReadBuffer;
-  /** The position at which the lock was taken. */
-  #start = 0;
-  /** The first call waits for data without the lock. */
-  #isParked = false;
-
-  override run<T>(step: Step<T>): T | Call<T> {
-    const result = super.run(step);
-    if (this.isHolding) this.#parkIfIdle();
-    return result;
-  }
-
-  runQuickly<S, T>(quick: (stream: S) => T | Wait, stream: S): T | Wait {
-    const { member, buffer } = this;
-    if (!this.isEmpty() || member.isClosed() || !member.lock.tryLock()) return WAIT;
-    buffer.catchUp();
-    const result = member.memory.words[Word.Death] === Death.None ? quick(stream) : WAIT;
-    buffer.commit();
-    member.lock.unlock();
-    return result;
-  }
-
-  override advance(): void {
-    super.advance();
-    if (this.isHolding) this.#parkIfIdle();
-  }
-
-  override checkpoint(): void {
-    if (this.isHolding) this.buffer.commit();
-    this.member.wake();
-  }
-
-  protected override admit(step: ReadStep): boolean {
-    const { member, buffer } = this;
-    const wasHolding = this.isHolding;
-    if (this.#isParked && member.needsNews()) return false;
-    this.#isParked = false;
-    // An input that had reached its end keeps answering so, whatever has become of its owner.
-    const isOver = member.isClosed() && member.memory.consumed === member.memory.get(Mark.End);
-    if (isOver) this.setWait('none');
-    else if (!this.takeLock(step.isSingle ? Death.Harmless : Death.Harmful)) return false;
-    if (wasHolding) return true;
-    buffer.catchUp();
-    this.#start = buffer.position;
-    return true;
-  }
-
-  protected override dismiss(): void {
-    if (this.#isParked) this.member.wake();
-    this.#isParked = false;
-    super.dismiss();
-  }
-
-  protected letGo(): void {
-    const { member } = this;
-    const unread = this.buffer.commit();
-    member.wake();
-    if (unread === 0) return member.lock.unlock();
-    member.memory.set(Mark.Committed, member.memory.consumed);
-    member.lock.passToHub();
-    member.send({ type: 'patch', chunk: this.buffer.kind.copy(this.buffer.view(unread)) });
-  }
-
-  /** A call that has not seen a single element can go on from any position, so its thread may block or die without harm. */
-  #parkIfIdle(): void {
-    const { member, buffer } = this;
-    if (!member.needsNews() || this.isHeld() || buffer.size > 0 || buffer.position !== this.#start) return;
-    this.isHolding = false;
-    this.#isParked = true;
-    member.lock.unlock();
   }
 }
 

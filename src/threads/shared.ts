@@ -11,6 +11,7 @@ import { withGuards, type Locked } from '../core/schedule/guard.js';
 import { takeOver } from '../core/write/writing.js';
 import { AttachedMember } from './attached-member.js';
 import type { Hub } from './hub.js';
+import { ParkingRef } from './input-gate.js';
 import { InputHub } from './input-hub.js';
 import type { Member } from './member.js';
 import { OutputHub } from './output-hub.js';
@@ -32,7 +33,7 @@ function capacityOf(maker: string, options: { capacity?: number }): number {
 
 function inputOf(member: Member): Locked<Input<Chunk>> {
   const type = member.memory.kind === CHARS ? CharInput : ByteInput;
-  return withGuards(handleOn<Input<Chunk>>(type, new StreamRef(new SharedReadBuffer(member))));
+  return withGuards(handleOn<Input<Chunk>>(type, new ParkingRef(new SharedReadBuffer(member))));
 }
 
 function outputOf(member: Member): Locked<Output<Chunk>> {

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { once } from 'node:events';
 import { MessageChannel } from 'node:worker_threads';
 import * as m from 'millrace';
+import { EndianInput, t } from 'millrace/data';
 import { SharedInput, SharedOutput } from 'millrace/threads';
 import { inputContract, TEXT } from '../support/contract.js';
 import { collect, failsWith, isPending, rejection, runModule } from '../support/helpers.js';
@@ -93,6 +94,30 @@ describe('SharedInput', () => {
     const shared = SharedInput.make(m.MemorySource.make(Buffer.from('é\nü\n')));
     expect(await attach(shared).withLock((guard) => m.DecodingInput.make(guard).readLine())).to.equal('é');
     expect(String(await shared.readAll())).to.equal('ü\n');
+  });
+
+  it('shares a slow source among waiting readers of every kind, with the right offsets in their errors', async () => {
+    const pipe = m.Pipe.make();
+    const shared = SharedInput.make(pipe.input);
+    const pair = t.struct({ first: t.uint8, second: t.uint8 });
+    const readValue = () =>
+      EndianInput.make(attach(shared))
+        .read(pair)
+        .then(Object.values, (error) => error.message);
+    const readBytes = () =>
+      attach(shared)
+        .readExactly(2)
+        .then(Array.from, (error) => error.message);
+    const reads = Promise.all([readBytes, readValue, readBytes, readValue, readValue].map((read) => read()));
+    for (const byte of [1, 2, 1, 2]) {
+      await isPending(reads);
+      await pipe.output.writeByte(byte);
+    }
+    await pipe.output.close();
+    const outcomes = await reads;
+    expect(outcomes.filter(Array.isArray).map(String)).to.deep.equal(['1,2', '1,2']);
+    expect(new Set(outcomes.join().match(/offset \d+/g))).to.deep.equal(new Set(['offset 4']));
+    await shared.close();
   });
 
   it('carries filters on an attached handle', async () => {

@@ -41,6 +41,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   isFailureKnown = false;
   /** Elements that have left the write buffer, or the position of the last seek and those since. */
   #sent = 0;
+  readonly #takesViews: boolean;
   readonly #failed = new ErrorLatch();
   #unreported: Unreported | undefined = undefined;
   #isBusy = false;
@@ -68,6 +69,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     if (typeof body?.push !== 'function') throw wrongType('body', 'an OutputBody', body);
     this.inner = (body[hidden.inner]?.() ?? []) as StreamRef<Pusher<Chunk>>[];
     this.isShared = body[hidden.isShared]?.() === true;
+    this.#takesViews = body[hidden.takesViews]?.() === true;
     const limit = body[hidden.gatherLimit]?.() ?? CHUNK_SIZE;
     this.writesThrough = limit === 0 || this.inner.some(({ stream }) => stream.writesThrough);
     this.limit = this.writesThrough ? 1 : limit;
@@ -183,7 +185,9 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
 
   /** Pushes the write buffer now. A busy body gets it the moment that it is free. */
   dispatch(): void {
-    if (this.buffer.size > 0 && !this.#isBusy && this.failure === undefined) this.push(this.buffer.take());
+    const { buffer } = this;
+    if (buffer.size === 0 || this.#isBusy || this.failure !== undefined) return;
+    this.push(this.#takesViews && buffer.takeView ? buffer.takeView() : buffer.take());
   }
 
   /** Writes a chunk that the caller gives up: at once and without a copy, unless the body is busy. */
@@ -198,7 +202,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   push(chunk: C): void {
     const { length } = chunk;
     this.#sent += this.#inFlight = length;
-    if (length > 0) this.#callBody(this.kind.handOut(chunk));
+    if (length > 0) this.#callBody(this.#takesViews ? chunk : this.kind.handOut(chunk));
   }
 
   /** The step of a write: wait for room, let `put` add to the write buffer, wait for room again. */

@@ -10,6 +10,8 @@ export interface WriteBuffer<C extends Chunk> {
   add(chunk: C | string): void;
   /** Empties the write buffer. The caller owns the result. */
   take(): C;
+  /** As `take`, without a copy, for a caller that neither changes the result nor transfers it. */
+  takeView?(): C;
 }
 
 /** The write buffer of character outputs. */
@@ -49,6 +51,8 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
   end = 0;
   /** Grows with use, so that thousands of quiet sockets stay small. */
   #slabSize = SMALLEST_SLAB;
+  /** A view of the slab has been given out, so what lies before `start` must stay as it is. */
+  #isViewed = false;
 
   get size(): number {
     return this.end - this.start;
@@ -58,11 +62,12 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
   reserve(count: number): void {
     if (this.end + count <= this.slab.length) return;
     const { size } = this;
-    const fits = size * 2 + count <= this.slab.length && this.slab.length >= this.#slabSize;
+    const fits = !this.#isViewed && size * 2 + count <= this.slab.length && this.slab.length >= this.#slabSize;
     const slab = fits ? this.slab : allocate(Math.max(this.#slabSize, size * 2, size + count));
     if (size > 0) this.#slabSize = Math.min(this.#slabSize * 2, LARGEST_KEPT_SLAB);
     slab.set(this.slab.subarray(this.start, this.end));
     this.slab = slab;
+    this.#isViewed = false;
     this.start = 0;
     this.end = size;
   }
@@ -88,6 +93,14 @@ export class ByteWriteBuffer implements WriteBuffer<Uint8Array> {
       this.start = this.end = 0;
     }
     return isFilled ? slab : copyBytes(slab, start, end);
+  }
+
+  takeView(): Uint8Array {
+    const { slab, start, end } = this;
+    if (slab.length > LARGEST_KEPT_SLAB) return this.take();
+    this.start = end;
+    this.#isViewed = true;
+    return slab.subarray(start, end);
   }
 
   #addText(text: string): void {
