@@ -176,7 +176,7 @@ export function visitAll<T>(
 /** Iterates over the items and closes the handle, however the loop ends. Written by hand, as generators are slow. */
 export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   readonly #handle: Handle;
-  readonly #ref: StreamRef;
+  readonly [hidden.ref]: StreamRef;
   readonly #reading: AnyReading<T>;
   readonly #signal: AbortSignal | undefined;
   #isDone = false;
@@ -186,13 +186,13 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
 
   constructor(handle: Handle, reading: AnyReading<T>, options?: CallOptions) {
     this.#handle = handle;
-    this.#ref = handle[hidden.ref];
+    this[hidden.ref] = handle[hidden.ref];
     this.#reading = reading;
     this.#signal = signalOf(options);
   }
 
   next(): Promise<IteratorResult<T, undefined>> {
-    const ref = this.#ref;
+    const ref = this[hidden.ref];
     if (--this.#left < 0) {
       // Calls that overlap all wait for the one pause, and so keep their order.
       const pause = (this.#pause ??= pauseIfDue()?.then(() => void (this.#pause = undefined)));
@@ -206,7 +206,7 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   }
 
   return(): Promise<IteratorResult<T, undefined>> {
-    return this.#ref.answer(() => drive(this.#finish()));
+    return this[hidden.ref].answer(() => drive(this.#finish()));
   }
 
   [Symbol.asyncIterator](): this {
@@ -214,12 +214,12 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   }
 
   #take(): Promise<IteratorResult<T, undefined>> {
-    return this.#ref.answer(() => drive(this.#waitForNext()));
+    return this[hidden.ref].answer(() => drive(this.#waitForNext()));
   }
 
   *#waitForNext(): Task<IteratorResult<T, undefined>> {
     try {
-      const value = this.#isDone ? END : yield* wait(performNext(this.#ref, this.#reading, this.#signal));
+      const value = this.#isDone ? END : yield* wait(performNext(this[hidden.ref], this.#reading, this.#signal));
       if (value !== END) return { value, done: false };
     } catch (error) {
       if (!this.#isDone) {

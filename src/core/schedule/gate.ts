@@ -1,3 +1,4 @@
+import { DONE } from '../support/awaitable.js';
 import { forgetWaiters, watchWaiters } from '../support/last-checks.js';
 import { Call, WAIT, type Step, type Wait } from './call.js';
 
@@ -52,7 +53,7 @@ export class CallQueue implements Gate {
       this.#isRunning = false;
       if (!isWaiting) this.dismiss();
       // Later, so that the caller gets to see its call before that settles.
-      if (isWaiting ? this.#hasNews : this.#first !== undefined) queueMicrotask(() => this.advance());
+      if (isWaiting ? this.#hasNews : this.#first !== undefined) void DONE.then(() => this.advance());
       this.#hasNews = false;
     }
   }

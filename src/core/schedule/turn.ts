@@ -6,7 +6,7 @@
 import type { StreamError } from '../errors.js';
 import { twin, type Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
-import { ignore, isPending, type Awaitable } from '../support/awaitable.js';
+import { DONE, ignore, isPending, type Awaitable } from '../support/awaitable.js';
 import { ErrorLatch } from '../support/error-latch.js';
 import { WAIT, type Call, type Wait } from './call.js';
 import { CallQueue } from './gate.js';
@@ -29,7 +29,7 @@ class TurnQueue extends CallQueue {
   /** A released turn keeps its place until the last of its calls is over, however that ends. */
   protected override dismiss(): void {
     this.root.checkpoint?.();
-    if (!this.turn.isOpen()) queueMicrotask(this.root.advance.bind(this.root));
+    if (!this.turn.isOpen()) void DONE.then(this.root.advance.bind(this.root));
   }
 }
 

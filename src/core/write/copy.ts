@@ -63,7 +63,7 @@ function* runCopy(copy: Copy): Task<number> {
 }
 
 /** Lets each sink refuse the sources, as a file does that is being read. */
-function checkSources(from: ReadBuffer<Chunk>, to: Pusher<Chunk>): void {
+export function checkSources(from: ReadBuffer<Chunk>, to: Pusher<Chunk>): void {
   const sources = (from.wholeChain() as ReadBuffer<Chunk>[]).map(({ body }) => body);
   for (const { body } of to.wholeChain() as Pusher<Chunk>[]) body[hidden.checkSources]?.(sources);
 }

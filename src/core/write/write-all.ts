@@ -1,4 +1,7 @@
 // `writeAll` of data and message outputs.
+import type { Handle } from '../handle.js';
+import * as hidden from '../hidden.js';
+import type { ReadBuffer } from '../read/read-buffer.js';
 import { WAIT, type Step } from '../schedule/call.js';
 import type { StreamRef } from '../schedule/stream-ref.js';
 import { alsoStoppedBy, untilAborted } from '../support/abort.js';
@@ -6,6 +9,7 @@ import { wrongType, type CallOptions } from '../support/arguments.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import type { Chunk } from '../support/kind.js';
 import { isInSyncCall, pauseIfDue } from '../support/pause.js';
+import { checkSources } from './copy.js';
 import type { Pusher } from './pusher.js';
 import { answerWrite, performWrite } from './writing.js';
 
@@ -27,6 +31,9 @@ export function callWriteAll<T>(
 ): Promise<void> {
   const write = (signal: AbortSignal | undefined): Promise<void> | void => {
     const put = prepare();
+    // One of our own inputs, or a loop over one.
+    const from = (items as Partial<Handle> | undefined)?.[hidden.ref];
+    if (from !== undefined) checkSources(from.stream as ReadBuffer<Chunk>, ref.stream);
     if (Symbol.asyncIterator in Object(items) && !(ref.isSync && Symbol.iterator in Object(items))) {
       if (ref.isSync) throw wrongType(name, 'an iterable that needs no await', items);
       return writeAsTheyCome(ref, items as AsyncIterable<T>, put, signal);

@@ -4,6 +4,9 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PassThrough } from 'node:stream';
 import * as m from 'millrace';
+import { t } from 'millrace/data';
+import { JsonLinesInput, JsonLinesOutput } from 'millrace/messages';
+import { RecordInput, RecordOutput } from 'millrace/records';
 import { SharedInput, SharedOutput } from 'millrace/threads';
 import { failsWith, fileWith, tempPath } from '../../support/helpers.js';
 import { textOf } from './support.js';
@@ -73,6 +76,17 @@ describe('a file that is piped onto itself', () => {
     await input.readLine();
     await output.write('header');
     await expectRefused(path, input.pipeTo(output));
+  });
+
+  it('is refused by writeAll too', async () => {
+    const path = fileWith(TEXT);
+    const messages = JsonLinesOutput.make(m.FileSink.make(path));
+    await expectRefused(path, messages.writeAll(JsonLinesInput.make(m.FileSource.make(path))));
+    await expectRefused(path, messages.close());
+    const row = t.tuple(t.string());
+    const records = RecordOutput.make(m.EncodingOutput.make(m.FileSink.make(path)), row);
+    await expectRefused(path, records.writeAll(RecordInput.make(m.DecodingInput.make(m.FileSource.make(path)), row)));
+    await expectRefused(path, records.close());
   });
 
   it('is converted by an atomic sink, and by one that updates', async () => {
