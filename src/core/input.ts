@@ -184,7 +184,7 @@ export abstract class Input<C extends Chunk> extends Handle implements AsyncIter
       const step: Step<C> = () => {
         if (!buffer.fill(limit + 1)) return WAIT;
         if (buffer.size > limit) throw buffer.tooLong('The input', limit);
-        return buffer.take(buffer.size);
+        return buffer.take(buffer.size, buffer.kind.copy);
       };
       return performRead(this[hidden.ref], step, signalOf(options));
     });

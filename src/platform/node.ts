@@ -38,6 +38,17 @@ export function allocate(length: number): Uint8Array {
   return length <= SMALL_ARRAY ? Buffer.alloc(length) : Buffer.allocUnsafeSlow(length);
 }
 
+/** Beyond this length, the cost of an array's own memory is small beside that of its contents. */
+const LARGEST_POOLED = 4095;
+
+/**
+ * As `allocate`, but several times faster for a short array, which may lie in Node's pool. Node itself sees to it that
+ * transferring such an array harms no other: it copies the pool, or refuses.
+ */
+export function allocatePooled(length: number): Uint8Array {
+  return length > SMALL_ARRAY && length <= LARGEST_POOLED ? Buffer.allocUnsafe(length) : allocate(length);
+}
+
 /** A `Bytes` on a part of `buffer`. */
 export function viewBytes(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array {
   return Buffer.from(buffer, offset, length);

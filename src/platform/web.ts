@@ -25,6 +25,8 @@ export function allocate(length: number): Uint8Array {
   return new Uint8Array(length);
 }
 
+export { allocate as allocatePooled };
+
 export function viewBytes(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array {
   return new Uint8Array(buffer, offset, length);
 }

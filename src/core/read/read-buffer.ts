@@ -162,13 +162,13 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   }
 
   /** Consumes and returns the first `count` elements of the read buffer. */
-  take(count: number): C {
+  take(count: number, copy = this.kind.copyPooled): C {
     if (this.offset === this.end && count > 0) this.#nextHead();
     const { data, offset, kind } = this;
     // Across the edge of a chunk, that is a copy.
     if (count > this.end - offset) return this.takeView(count);
     this.offset += count;
-    if (count < data.length || count === 0 || !this.#ownsHead()) return kind.copy(data, offset, offset + count);
+    if (count < data.length || count === 0 || !this.#ownsHead()) return copy(data, offset, offset + count);
     this.#store = undefined;
     this.#setHead(kind.empty, this.position);
     return kind.handOut(data);
@@ -401,7 +401,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
 
   #takeSome(max: number): C {
     if (this.offset === this.end) this.#nextHead();
-    return this.take(Math.min(max, this.end - this.offset));
+    return this.take(Math.min(max, this.end - this.offset), this.kind.copy);
   }
 
   /** Accounts for a chunk that is consumed without entering the read buffer. */

@@ -1,13 +1,21 @@
 // Making arrays of bytes that are safe to hand out. Whoever gets one may transfer its `buffer`, as to a worker, which
 // empties every other view of that buffer.
-import { allocate } from '#platform';
+import { allocate, allocatePooled } from '#platform';
 
 /** A copy of `bytes[start…end)` whose `buffer` holds nothing else. */
 export function copyBytes(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
-  const copy = allocate(end - start);
+  return fillFrom(allocate(end - start), bytes, start);
+}
+
+/** As `copyBytes`, for the results that a parser asks for by the million. See `allocatePooled`. */
+export function copyPooled(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return fillFrom(allocatePooled(end - start), bytes, start);
+}
+
+function fillFrom(copy: Uint8Array, bytes: Uint8Array, start: number): Uint8Array {
   // Up to this length, a loop is faster than making a view and calling native code.
   if (copy.length <= 32) for (let index = 0; index < copy.length; index++) copy[index] = bytes[start + index];
-  else copy.set(copy.length === bytes.length ? bytes : bytes.subarray(start, end));
+  else copy.set(copy.length === bytes.length ? bytes : bytes.subarray(start, start + copy.length));
   return copy;
 }
 

@@ -9,7 +9,7 @@ import {
   viewBytes,
 } from '#platform';
 import { wrongType } from './arguments.js';
-import { concatBytes, copyBytes, transferable } from './bytes.js';
+import { concatBytes, copyBytes, copyPooled, transferable } from './bytes.js';
 
 /** A run of elements: bytes, or UTF-16 code units. Sizes, limits and positions count elements. */
 export type Chunk = Uint8Array | string;
@@ -29,6 +29,8 @@ export interface Kind<C extends Chunk> {
   slice(chunk: C, start: number, end: number): C;
   /** `chunk`, or a part of it, in memory of its own. */
   copy(chunk: C, start?: number, end?: number): C;
+  /** As `copy`, but a short result may lie in the runtime's pool. */
+  copyPooled(chunk: C, start: number, end: number): C;
   /** `chunk`, or a copy of it, such that a user may transfer its memory. For a chunk that is being given up. */
   handOut(chunk: C): C;
   join(parts: C[], length: number): C;
@@ -64,6 +66,7 @@ export const BYTES: Kind<Uint8Array> = {
   },
   slice: (chunk, start, end) => (start === 0 && end === chunk.length ? chunk : chunk.subarray(start, end)),
   copy: copyBytes,
+  copyPooled,
   handOut: transferable,
   join: (parts, length) => (parts.length === 1 ? parts[0] : concatBytes(parts, length)),
   extend(first, rest, length) {
@@ -97,6 +100,7 @@ export const CHARS: Kind<string> = {
   },
   slice: (chunk, start, end) => chunk.slice(start, end),
   copy: (chunk, start, end) => chunk.slice(start, end),
+  copyPooled: (chunk, start, end) => chunk.slice(start, end),
   handOut: (chunk) => chunk,
   join: (parts) => parts.join(''),
   extend: (first, rest) => [first, ...rest].join(''),
