@@ -45,6 +45,17 @@ describe('timers get their turn', () => {
     }
   });
 
+  it('after a few slow visits', async () => {
+    const turnsAtLine = [];
+    let turns = 0;
+    await m.StringSource.make('\n'.repeat(300 + 12)).forEachLine(() => {
+      void nextTurn().then(() => turns++);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      turnsAtLine.push(turns);
+    });
+    expect(turnsAtLine.at(-1)).to.be.above(turnsAtLine.at(-12));
+  });
+
   it('in a loop over one large chunk', async () => {
     let hasTurned = false;
     void nextTurn().then(() => (hasTurned = true));

@@ -32,6 +32,17 @@ describe('an array that is handed out may be transferred', () => {
     });
   }
 
+  it("or refused, with no harm, if it lies in Node's pool", async () => {
+    const input = m.MemorySource.make(Buffer.from(TEXT));
+    const [first, second] = [await input.readExactly(70), await input.readExactly(70)];
+    try {
+      expect(transfer(first)).to.equal(TEXT.slice(0, 70));
+    } catch (error) {
+      expect([error.name, String(first)]).to.deep.equal(['DataCloneError', TEXT.slice(0, 70)]);
+    }
+    expect(second + transfer(await input.readAll())).to.equal(TEXT.slice(70));
+  });
+
   it('with no harm to the array that a MemorySource reads', async () => {
     const bytes = new Uint8Array(Buffer.from(TEXT));
     transfer(await m.MemorySource.make(bytes).readAll());

@@ -355,3 +355,18 @@ describe('pipeTo', () => {
     expect(await rejection(scriptedBytes().pipeTo(m.StringSink.make()))).to.be.instanceOf(TypeError);
   });
 });
+
+describe('forEachLine over plain lines', () => {
+  it('lets a visit read, put back and close', async () => {
+    const input = StringSource.make('a\nb\nc\nd\ne\nf\n');
+    const seen = [];
+    const looping = input.forEachLine((line) => {
+      seen.push(line);
+      if (line === 'a') void input.readLine();
+      if (line === 'c') void input.unread('x\n');
+      if (line === 'd') void input.close();
+    });
+    await failsWith('CLOSED', looping);
+    expect(seen).to.deep.equal(['a', 'c', 'x', 'd']);
+  });
+});

@@ -22,12 +22,8 @@ export class LineMarks {
   findStop(text: string, start: number, endsAtCr: boolean): number {
     const end = text.length;
     let lf = this.#lf;
-    let cr = this.#cr;
+    const cr = this.findCr(text, start);
     if (lf < start && (lf = text.indexOf('\n', start)) < 0) lf = this.#lf = end;
-    if (cr < start) {
-      cr = text.indexOf('\r', start);
-      this.#cr = cr = cr < 0 ? end : cr;
-    }
     let stop = lf;
     let next = lf + 1;
     if (cr < lf) {
@@ -39,6 +35,13 @@ export class LineMarks {
     return next > end ? -1 : stop;
   }
 
+  /** Where the next CR from `start` on stands, or else the end. */
+  findCr(text: string, start: number): number {
+    if (this.#cr >= start) return this.#cr;
+    const cr = text.indexOf('\r', start);
+    return (this.#cr = cr < 0 ? text.length : cr);
+  }
+
   /** For a reader that goes back to `start`, over `passed`. */
   goBack(start: number, passed: string): void {
     const [lf, cr] = [passed.indexOf('\n'), passed.indexOf('\r')];
@@ -46,13 +49,13 @@ export class LineMarks {
     if (cr >= 0) this.#cr = start + cr;
   }
 
-  /** Notes a line, with its ending, from `start` to `end`. */
-  addLine(start: number, end: number): void {
+  /** Notes `count` lines, with their endings, from `start` to `end`. */
+  addLines(start: number, end: number, count: number): void {
     if (start !== this.runEnd) {
       this.runStart = start;
       this.runLines = 0;
     }
     this.runEnd = end;
-    this.runLines++;
+    this.runLines += count;
   }
 }

@@ -1,6 +1,8 @@
 import { decodeUtf8, isUtf8, MAX_STRING_LENGTH } from '#platform';
 import { incomplete, StreamError } from '../errors.js';
 import { isWait, WAIT, type Step, type Wait } from '../schedule/call.js';
+import type { StreamRef } from '../schedule/stream-ref.js';
+import { isPending } from '../support/awaitable.js';
 import { checkChoice, DEFAULT_LIMIT, limitOf, type LimitOptions } from '../support/arguments.js';
 import { CHARS, type Chunk } from '../support/kind.js';
 import { validUtf8Length } from '../support/utf8.js';
@@ -27,7 +29,7 @@ function quickTextLine(buffer: ReadBuffer<string>, endsAtCr: boolean, limit: num
   const { data, offset, lineMarks: marks } = buffer;
   const stop = marks.findStop(data, offset, endsAtCr);
   if (stop < 0 || stop - offset > limit) return WAIT;
-  if (endsAtCr) marks.addLine(offset, marks.next);
+  if (endsAtCr) marks.addLines(offset, marks.next, 1);
   buffer.offset = marks.next;
   return data.slice(offset, stop);
 }
@@ -74,6 +76,33 @@ export class LineReading implements Reading<string> {
         ? quickTextLine(this.#buffer as ReadBuffer<string>, this.#endsAtCr, this.#limit)
         : byteLines.next(this.#limit);
     return this.#detaches && line !== WAIT ? detached(line) : line;
+  }
+
+  /** The loop that most programs spend their time in: lines of characters, where the head has no CR. */
+  visitRun(ref: StreamRef, count: number, visit: (line: string) => unknown, signal: AbortSignal | undefined): unknown {
+    if (this.#byteLines !== undefined || this.#detaches) return WAIT;
+    const buffer = this.#buffer as ReadBuffer<string>;
+    const { data, offset: first, lineMarks: marks } = buffer;
+    if (marks.findCr(data, first) < data.length) return WAIT;
+    const limit = this.#limit;
+    let start = first;
+    let visited = 0;
+    let waiting: unknown;
+    // A visit may do anything with the stream.
+    while (visited < count && buffer.offset === start && buffer.data === data && ref.isReady(signal)) {
+      const lf = data.indexOf('\n', start);
+      if (lf < 0 || lf - start > limit) break;
+      const line = data.slice(start, lf);
+      buffer.offset = start = lf + 1;
+      visited++;
+      const result = visit(line);
+      if (result === undefined || !isPending(result)) continue;
+      waiting = result;
+      break;
+    }
+    if (visited === 0) return WAIT;
+    if (buffer.data === data) marks.addLines(first, start, visited);
+    return waiting;
   }
 
   begin(): Step<string | End> {

@@ -5,9 +5,9 @@ import { isWait, WAIT, type Step, type Wait } from '../schedule/call.js';
 import { WouldWait, type StreamRef } from '../schedule/stream-ref.js';
 import { untilAborted } from '../support/abort.js';
 import { checkFunction, signalOf, type CallOptions } from '../support/arguments.js';
-import { after, DONE, isPromise, type Awaitable } from '../support/awaitable.js';
+import { after, isPending, type Awaitable } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
-import { pauseIfDue } from '../support/pause.js';
+import { claimRun, pauseIfDue } from '../support/pause.js';
 
 /** What a reading gives at a clean end. Not null, which can be an item. */
 export const END: unique symbol = Symbol('end');
@@ -19,10 +19,15 @@ export interface Reading<T> {
   quick(): T | Wait;
   /** The step that reads the next item. */
   begin(): Step<T | End>;
+  /**
+   * A faster way to visit up to `count` items than one `quick` after another, which it falls back on after `WAIT`. It
+   * stops at a visit that returns a promise, and gives that.
+   */
+  visitRun?(ref: StreamRef, count: number, visit: (item: T) => unknown, signal: AbortSignal | undefined): unknown;
 }
 
 /** How to read items that each take several calls, and so cannot be read in a step. */
-export interface CompoundReading<T> extends Pick<Reading<T>, 'quick'> {
+export interface CompoundReading<T> extends Omit<Reading<T>, 'begin'> {
   /** Reads the next item as one call on `ref`. Makes a promise only if it has to wait, so it may also throw. */
   perform(ref: StreamRef, signal: AbortSignal | undefined): Awaitable<T | End>;
 }
@@ -111,8 +116,22 @@ export function useUp<T>(handle: Handle, use: () => Awaitable<T>): Promise<T> {
   return handle[hidden.ref].answer(() => drive(useAndClose()));
 }
 
-/** How many items a loop takes before it asks whether timers are due their turn. */
-const ITEMS_BETWEEN_PAUSES = 64;
+/** Visits up to `count` items that are at hand. Gives the promise of a visit, or `WAIT` for an item that needs a step. */
+function visitRun<T>(
+  ref: StreamRef,
+  reading: AnyReading<T>,
+  count: number,
+  visit: (item: T) => unknown,
+  signal: AbortSignal | undefined,
+): unknown {
+  for (let left = count; left > 0; left--) {
+    const item = ref.isReady(signal) ? reading.quick() : WAIT;
+    if (isWait(item)) return WAIT;
+    const result = visit(item);
+    if (result !== undefined && isPending(result)) return result;
+  }
+  return undefined;
+}
 
 /** Visits the items that are at hand. Returns a promise that has to be waited for: that of a visit, or of a pause. */
 function visitReady<T>(
@@ -121,16 +140,14 @@ function visitReady<T>(
   visit: (item: T) => unknown,
   signal?: AbortSignal,
 ): unknown {
-  let pause;
-  while ((pause = pauseIfDue()) === undefined) {
-    for (let left = ITEMS_BETWEEN_PAUSES; left > 0; left--) {
-      const item = ref.isReady(signal) ? reading.quick() : WAIT;
-      if (isWait(item)) return undefined;
-      const result = visit(item);
-      if (result !== undefined && result !== DONE && isPromise(result)) return result;
-    }
+  for (;;) {
+    const pause = pauseIfDue();
+    if (pause !== undefined) return pause;
+    const count = claimRun();
+    let outcome = reading.visitRun === undefined ? WAIT : reading.visitRun(ref, count, visit, signal);
+    if (isWait(outcome)) outcome = visitRun(ref, reading, count, visit, signal);
+    if (outcome !== undefined) return isWait(outcome) ? undefined : outcome;
   }
-  return pause;
 }
 
 /** Visits every item, then closes `handle`. Waits only for more input, or for a promise that `visit` returns. */
@@ -151,7 +168,7 @@ export function visitAll<T>(
         visiting = next instanceof Promise ? next.then(visitOne) : visitOne(next);
       }
       if (visiting === END) return true;
-      if (visiting !== DONE && isPromise(visiting)) return untilAborted(visiting, signal);
+      if (isPending(visiting)) return untilAborted(visiting, signal);
     }
   };
   const goOn = async (
@@ -180,8 +197,7 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
   readonly #reading: AnyReading<T>;
   readonly #signal: AbortSignal | undefined;
   #isDone = false;
-  /** How many items may yet be taken without asking for a pause. */
-  #left = ITEMS_BETWEEN_PAUSES;
+  /** Calls that overlap all wait for the one pause, and so keep their order. */
   #pause: Promise<void> | undefined = undefined;
 
   constructor(handle: Handle, reading: AnyReading<T>, options?: CallOptions) {
@@ -193,12 +209,8 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
 
   next(): Promise<IteratorResult<T, undefined>> {
     const ref = this[hidden.ref];
-    if (--this.#left < 0) {
-      // Calls that overlap all wait for the one pause, and so keep their order.
-      const pause = (this.#pause ??= pauseIfDue()?.then(() => void (this.#pause = undefined)));
-      if (pause !== undefined) return pause.then(() => this.#take());
-      this.#left = ITEMS_BETWEEN_PAUSES;
-    }
+    const pause = this.#pause ?? pauseIfDue();
+    if (pause !== undefined) return this.#takeAfter(pause);
     const value = ref.isReady(this.#signal) ? this.#reading.quick() : WAIT;
     if (isWait(value)) return this.#take();
     const result = { value, done: false } as const;
@@ -211,6 +223,11 @@ export class ReadingIterator<T> implements AsyncIterableIterator<T> {
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  #takeAfter(pause: Promise<void>): Promise<IteratorResult<T, undefined>> {
+    this.#pause ??= pause.then(() => void (this.#pause = undefined));
+    return this.#pause.then(() => this.#take());
   }
 
   #take(): Promise<IteratorResult<T, undefined>> {

@@ -14,9 +14,16 @@ let callsLeft = stride;
 let run: { start: number; lastLook: number; end: Promise<void> } | undefined;
 let syncCalls = 0;
 
-/** The promise of the event loop's next turn, if that is overdue. Cheap enough to call for each chunk. */
+/** The promise of the event loop's next turn, if that is overdue. Cheap enough to call for each item. */
 export function pauseIfDue(): Promise<void> | undefined {
   return --callsLeft > 0 ? undefined : look();
+}
+
+/** For a tight loop: how many items it may take before it calls `pauseIfDue` again. */
+export function claimRun(): number {
+  const count = Math.max(callsLeft, 1);
+  callsLeft = 0;
+  return count;
 }
 
 /** As `pauseIfDue`, for a caller that leaves the pause to the next one who asks. */
@@ -27,7 +34,7 @@ export function isPauseDue(): boolean {
 }
 
 function look(): Promise<void> | undefined {
-  callsLeft = stride;
+  callsLeft = LONGEST_STRIDE;
   if (syncCalls > 0) return undefined;
   const now = realTime();
   if (run === undefined) {

@@ -294,7 +294,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   /** Pushes a chunk, or runs another call of the body. */
   #callBody(work: C | (() => Awaitable<void>)): void {
     // A filter that met DEADLOCK would break. It waits for the lock instead, and the calls of users are refused above it.
-    if (isStartingToHold()) return apartFromHolder(() => this.#callBody(work));
+    if (isStartingToHold()) return apartFromHolder(this.#callBody.bind(this, work));
     this.#isBusy = true;
     try {
       const result =

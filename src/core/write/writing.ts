@@ -51,7 +51,12 @@ export function canWriteNow(ref: OutputRef, options?: CallOptions): boolean {
 
 /** The rest of a write that has added to the write buffer. */
 export function finishWrite(ref: OutputRef): Promise<void> {
-  return ref.stream.commit() ? DONE : answerWrite(ref, () => waitForRoom(ref));
+  return ref.stream.commit() ? DONE : answerWaitForRoom(ref);
+}
+
+/** Apart, since V8 allocates for a closure on entering its function, even on a path that does not make it. */
+function answerWaitForRoom(ref: OutputRef): Promise<void> {
+  return answerWrite(ref, () => waitForRoom(ref));
 }
 
 /** The write has been made, so this is refused for nothing but a failure of the stream. */
