@@ -33,4 +33,7 @@ export type { EncodeOptions } from './text/encoding.js';
 export { EncodingInput, EncodingOutput, Utf16Output } from './text/encoding-filters.js';
 
 export { TransformInput, TransformOutput } from './adapters/transform.js';
-export * from './adapters/exports.js';
+export { BlobSource } from './ends/blob.js';
+export { WebSink, WebSource } from './adapters/web-ends.js';
+export type { ForeignOptions } from './adapters/foreign.js';
+export { WebReadableAdapter, WebWritableAdapter } from './adapters/web-adapters.js';

@@ -358,7 +358,7 @@ describe('pipeTo', () => {
 
 describe('forEachLine over plain lines', () => {
   it('lets a visit read, put back and close', async () => {
-    const input = StringSource.make('a\nb\nc\nd\ne\nf\n');
+    const input = m.StringSource.make('a\nb\nc\nd\ne\nf\n');
     const seen = [];
     const looping = input.forEachLine((line) => {
       seen.push(line);
