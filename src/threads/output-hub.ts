@@ -45,6 +45,7 @@ export class OutputHub extends Hub implements LockWaiters {
   #hasLostWrites = false;
   readonly #unreported: Unreported;
   #warnedOf: StreamError | undefined = undefined;
+  #wasHolding = false;
   #isClosing = false;
   #hasNews = false;
   readonly #news = new Wakeup();
@@ -101,7 +102,9 @@ export class OutputHub extends Hub implements LockWaiters {
     const loss = this.#findLoss();
     if (loss !== undefined) this.#unreported.add((this.#warnedOf ??= loss));
     else this.#unreported.remove(this.#warnedOf);
-    this.#unreported.setHolding(this.#waiting.size > 0);
+    // Only on a change, or each dry spell would bring the warning back.
+    const isHolding = this.#waiting.size > 0;
+    if (isHolding !== this.#wasHolding) this.#unreported.setHolding((this.#wasHolding = isHolding));
     return false;
   }
 
@@ -243,7 +246,7 @@ export class OutputHub extends Hub implements LockWaiters {
     if (this.#isClosing || this.lock.tryLock(1)) this.memory.recycle();
     forgetWaiters(this);
     this.#unreported.remove(this.#warnedOf);
-    this.#unreported.setHolding(false);
+    if (this.#wasHolding) this.#unreported.setHolding(false);
     this.announce(news);
     this.shut();
   }

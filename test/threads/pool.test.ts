@@ -83,13 +83,10 @@ describe('a shared output in a pool of workers', function () {
     const tasks = makeTasks(seed, numRuns, { filters: ['none', 'encoder'], endings, deaths: 0.012 });
     const { errors, closeError, incomplete } = await runOnPool(tasks, { capacity: 4096 });
     expect(tasks.map((task) => task.ending)).to.include.members(['exit', 'exit midway', 'kill']);
-    // A task that succeeds loses a line only where an un-awaited write has met ABANDONED.
-    const untold = incomplete.filter((task) => !errors.has(task) || task.ending === 'throw');
-    const unseen = untold.filter(
-      (task) => errors.get(task)?.code !== 'ABANDONED' && !/ended while/.test(errors.get(task)),
-    );
-    expect(unseen.filter((task) => task.awaits)).to.deep.equal([]);
-    if (unseen.length > 0) expect(closeError?.code).to.equal('ABANDONED');
+    // A task's own failure explains its missing lines, unless it is the one that was thrown after all were written.
+    const untold = incomplete.filter((task) => !errors.has(task) || errors.get(task).message === 'the task has failed');
+    expect(untold.filter((task) => task.awaits)).to.deep.equal([]);
+    if (untold.length > 0) expect(closeError?.code).to.equal('ABANDONED');
   });
 
   it('reports the lines that filters still hold', async () => {
