@@ -41,11 +41,14 @@ function orderTally() {
   return { tally, visit };
 }
 
-const millrace = (file) => () => async () => {
-  const { tally, visit } = orderTally();
-  await RecordInput.make(FileSource.make(file.path).through(DecodingInput.make), Order).forEach(visit);
-  return tally;
-};
+const millrace =
+  (file, row = Order, makeTally = orderTally) =>
+  () =>
+  async () => {
+    const { tally, visit } = makeTally();
+    await RecordInput.make(FileSource.make(file.path).through(DecodingInput.make), row).forEach(visit);
+    return tally;
+  };
 
 const udsv = (file) => async () => {
   const { inferSchema, initParser } = await import('udsv');
@@ -61,21 +64,34 @@ const udsv = (file) => async () => {
   };
 };
 
-const papaParse = (file) => async () => {
-  const { default: Papa } = await import('papaparse');
-  return () =>
-    new Promise((resolve, reject) => {
-      const { tally, visit } = orderTally();
-      Papa.parse(createReadStream(file.path, 'utf8'), {
-        header: true,
-        dynamicTyping: true,
-        skipEmptyLines: true,
-        chunk: ({ data }) => data.forEach(visit),
-        complete: () => resolve(tally),
-        error: reject,
+const papaParse =
+  (file, dynamicTyping = true, makeTally = orderTally) =>
+  async () => {
+    const { default: Papa } = await import('papaparse');
+    return () =>
+      new Promise((resolve, reject) => {
+        const { tally, visit } = makeTally();
+        Papa.parse(createReadStream(file.path, 'utf8'), {
+          header: true,
+          dynamicTyping,
+          skipEmptyLines: true,
+          chunk: ({ data }) => data.forEach(visit),
+          complete: () => resolve(tally),
+          error: reject,
+        });
       });
-    });
-};
+  };
+
+/** As `orderTally`, for rows of strings. */
+function textTally() {
+  const tally = { rows: 0, chars: 0 };
+  const visit = ({ id, customer, city, quantity, price, weight, paid }) => {
+    tally.rows++;
+    tally.chars +=
+      id.length + customer.length + city.length + quantity.length + price.length + weight.length + paid.length;
+  };
+  return { tally, visit };
+}
 
 const orders = ordersFixture(500_000);
 const manyOrders = ordersFixture(5_000_000);
@@ -86,6 +102,15 @@ export default [
     needs: [orders],
     sides: { millrace: millrace(orders), uDSV: udsv(orders), 'Papa Parse': papaParse(orders) },
     atLeast: { uDSV: 1, 'Papa Parse': 1.5 },
+  },
+  {
+    name: '`forEach` over 500,000 CSV rows of unknown columns',
+    needs: [orders],
+    sides: {
+      millrace: millrace(orders, t.record(t.string()), textTally),
+      'Papa Parse': papaParse(orders, false, textTally),
+    },
+    atLeast: { 'Papa Parse': 2 },
   },
   {
     name: 'Typed CSV rows, 500,000 and 5,000,000',

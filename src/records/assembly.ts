@@ -1,10 +1,11 @@
 // Reading a row's cells into an array or an object.
 import { generate, literalKey } from '../data/codec/generate.js';
 import type { CellReader } from './cell-readers.js';
+import type { Field } from './plain-rows.js';
 import type { Cell } from './split.js';
 
 /** Reads the first `count` values of a row. */
-export type Assemble<T = unknown> = (cells: readonly Cell[], count: number) => T;
+export type Assemble<T = unknown> = (cells: readonly Field[], count: number) => T;
 
 /** Makes the error for the value at `index`, whose reader threw `error` on `cell`. */
 export type Refuse = (error: unknown, index: number, cell: Cell) => Error;
@@ -23,9 +24,9 @@ export function arrayAssembler(slots: readonly Slot[], refuse: Refuse): Assemble
     for (let index = 0; index < count; index++) {
       const cell = cells[index > last ? index : slots[index].place];
       try {
-        values.push(slots[Math.min(index, last)].read(cell));
+        values.push(typeof cell === 'number' ? cell : slots[Math.min(index, last)].read(cell));
       } catch (error) {
-        throw refuse(error, index, cell);
+        throw refuse(error, index, cell as Cell);
       }
     }
     return values;
@@ -34,12 +35,15 @@ export function arrayAssembler(slots: readonly Slot[], refuse: Refuse): Assemble
 
 function structSource(names: readonly string[], slots: readonly Slot[]): string {
   const keys = names.map(literalKey);
-  const fields = slots.map(({ place }, at) => `${keys[at]}: (index = ${at}, read${at}(cells[${place}]))`);
+  const fields = slots.map(
+    ({ place }, at) =>
+      `${keys[at]}: typeof (cell = cells[${place}]) === 'number' ? cell : (index = ${at}, read${at}(cell))`,
+  );
   return `const [${slots.map((_, at) => `{ read: read${at} }`)}] = slots;
     return function assemble(cells) {
-      let index;
+      let index, cell;
       try { return { ${fields} }; }
-      catch (error) { throw refuse(error, index, cells[slots[index].place]); }
+      catch (error) { throw refuse(error, index, cell); }
     };`;
 }
 

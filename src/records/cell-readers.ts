@@ -10,6 +10,7 @@ import { unescapeFormula } from './formulas.js';
 import type { Settings } from './input-options.js';
 import { Lessons } from './lessons.js';
 import { isAmount, isNumber, readBigInt, readFloat, readInteger } from './numbers.js';
+import type { PlainNumbers } from './plain-rows.js';
 import type { Cell } from './split.js';
 
 /** How one table spells its values, as far as the options and its rows so far say. */
@@ -53,8 +54,8 @@ function readName(text: string, type: EnumDescription): string {
   throw new RangeError(`is not ${describeEnum(type)}`);
 }
 
-function leafReader(type: Leaf, { settings, marks, lessons }: Notation): CellReader {
-  const habits = { marks: new ColumnMarks(marks), currency: new ColumnCurrency(lessons) };
+function leafReader(type: Leaf, { settings, lessons }: Notation, marks: ColumnMarks): CellReader {
+  const habits = { marks, currency: new ColumnCurrency(lessons) };
   const textOf = settings.unescapesFormulas ? unescapeFormula : String;
   switch (type.kind) {
     case 'integer':
@@ -103,10 +104,15 @@ export function convert(conversion: (value: unknown) => unknown, value: unknown)
 }
 
 /** The reader of one column of one table. */
-export function cellReader(column: Column, notation: Notation, layer: Description = column.type): CellReader {
+export function cellReader(
+  column: Column,
+  notation: Notation,
+  marks: ColumnMarks,
+  layer: Description = column.type,
+): CellReader {
   const type = resolve(layer);
-  if (type.kind !== 'optional' && type.kind !== 'convert') return leafReader(column.leaf, notation);
-  const read = cellReader(column, notation, type.type);
+  if (type.kind !== 'optional' && type.kind !== 'convert') return leafReader(column.leaf, notation, marks);
+  const read = cellReader(column, notation, marks, type.type);
   if (type.kind === 'convert') return (cell) => convert(type.decode, read(cell));
   const { leaf } = column;
   const isText = leaf.kind === 'string';
@@ -116,6 +122,20 @@ export function cellReader(column: Column, notation: Notation, layer: Descriptio
     const isNull = cell === '' ? !isText || quotesGaps || settings.nulls?.has('') : meansNull(cell, leaf, settings);
     return isNull ? null : read(cell);
   };
+}
+
+/** What `PlainRows` needs to read the column's numbers itself; undefined if they take more than that. */
+export function plainNumbersOf(
+  { type, leaf }: Column,
+  { nulls }: Settings,
+  marks: ColumnMarks,
+): PlainNumbers | undefined {
+  const outer = resolve(type);
+  if (outer !== leaf && !(outer.kind === 'optional' && resolve(outer.type) === leaf && nulls === undefined))
+    return undefined;
+  if (leaf.kind === 'integer') return { min: leaf.min, max: leaf.max, marks: undefined };
+  // No plain number is too large even for a float32.
+  return leaf.kind === 'float' ? { min: -Infinity, max: Infinity, marks } : undefined;
 }
 
 /**
@@ -128,7 +148,8 @@ export function resembles(column: Column, cell: Cell, settings: Settings, isStri
   if (isNumeric(column)) return isStrict ? isNumber(cell) : isAmount(cell);
   return (['dmy', 'mdy'] as const).some((dateOrder) => {
     try {
-      leafReader(column.leaf, new Notation({ ...settings, dateOrder }))(cell);
+      const notation = new Notation({ ...settings, dateOrder });
+      leafReader(column.leaf, notation, new ColumnMarks(notation.marks))(cell);
       return true;
     } catch {
       return false;

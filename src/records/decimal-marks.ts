@@ -58,6 +58,17 @@ export class ColumnMarks {
     this.#table = table;
   }
 
+  /** The character code of the column's one decimal mark; -1 while it has none, or both. */
+  get settledCode(): number {
+    const mark = this.#table.given || this.#seen;
+    return mark === POINT ? 0x2e : mark === COMMA ? 0x2c : -1;
+  }
+
+  /** Reading another number that could go either way with that mark would change nothing. */
+  get hasRelied(): boolean {
+    return this.#table.given !== 0 || this.#reliedOn === this.#seen;
+  }
+
   /**
    * The decimal mark of a number that can be read with the marks in `possible`. Where that is `EITHER`, `written` is
    * the one mark that it has. Throws what is wrong, as the rest of a sentence.

@@ -23,8 +23,8 @@ const WITH_POINT = /^(\d*|[1-9]\d{0,2}([,'’\p{Zs}])\d{3}(?:\2\d{3})*|[1-9]\d?(
 const NOT_FINITE = /^(?:\+|([-−]))?(?:(nan)|inf|infinity)$/i;
 
 /** A double holds this many digits exactly, and so it does the powers of ten up to there. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+export const EXACT_DIGITS = 15;
+export const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 /** Too many for any integer type. */
 const TOO_MANY_DIGITS = 21;
 /** Beyond the length of any string, so that a larger exponent gives the same number. */

@@ -1,6 +1,6 @@
 // Reading one table, row by row.
 //
-// There are two paths. `quick` takes a row that is one line, lies in the buffer, and is a good record of a table whose
+// There are two paths. `quick` (with a short cut of its own, `PlainRows`) takes a row that is one line, lies in the buffer, and is a good record of a table whose
 // separator is settled. Everything else goes through `#read`, which finds the header and the separator, joins the lines
 // of a row, and reports errors. Both must give the same records.
 //
@@ -10,12 +10,13 @@ import { StreamError } from '../core/errors.js';
 import { LineReading } from '../core/read/lines.js';
 import { END, type End, type Reading } from '../core/read/reading.js';
 import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
-import { describeValue } from '../core/support/arguments.js';
-import { findAnyHeader, looksLikeNames } from './any-header.js';
+import { findAnyHeader } from './any-header.js';
 import { Notation } from './cell-readers.js';
-import { behindMark, hasNeedlessQuotes, Header, StructHeader } from './header.js';
+import { hasNeedlessQuotes, Header } from './header.js';
+import { HeaderWatch } from './header-watch.js';
 import type { Settings } from './input-options.js';
-import { distinctNames, listNames } from './names.js';
+import { distinctNames } from './names.js';
+import type { PlainRows } from './plain-rows.js';
 import { BadRow, RowConverter } from './row-converter.js';
 import { BYTE_ORDER_MARK, CTRL_Z, type Row, type Rows, type Waiting } from './rows.js';
 import { SeparatorSearch, type Choice, type Objection } from './separator-search.js';
@@ -31,8 +32,6 @@ export interface Layout {
 
 /** What a row that is no record gives. */
 const PASSED = Symbol('passed');
-/** For this many rows under a header that may be a label, a better one is looked for. */
-const PROBATION_ROWS = 40;
 const MARK_CODE = BYTE_ORDER_MARK.charCodeAt(0);
 
 /** Reads one table. All handles to it share this, and call it only in their turn. */
@@ -45,12 +44,13 @@ export class TableReader<T> implements Reading<T> {
   readonly #notation: Notation;
   readonly #separators: SeparatorSearch;
   #converter: RowConverter;
-  #header: Header | undefined = undefined;
+  /** Set once the header has been read. */
+  #watch: HeaderWatch | undefined = undefined;
   /** Set once the table has begun, and its separator is settled. */
   #splitter: Splitter | undefined = undefined;
   #objection: Objection | undefined = undefined;
-  #probation = 0;
-  #isAfterBlank = false;
+  /** Made for the first good row that `quick` takes; null if the table has no such short cut. */
+  #plainRows: PlainRows | null | undefined = undefined;
   /** A row that `quick` left for `begin` to report. It is not decoded again, since decoding learns from each cell. */
   #badRow: { position: number; error: BadRow } | undefined = undefined;
 
@@ -65,22 +65,20 @@ export class TableReader<T> implements Reading<T> {
 
   quick(): T | Wait {
     const splitter = this.#splitter;
-    if (splitter === undefined || this.#probation > 0) return WAIT;
+    if (splitter === undefined || this.#watch?.isInDoubt) return WAIT;
     const { buffer } = this.#rows;
     for (;;) {
-      const { offset } = buffer;
+      const { data, offset } = buffer;
       const line = this.#lines.quick();
       if (isWait(line)) return line;
       if (this.#rows.isComment(line)) continue;
-      const { cells, fault } = splitter.split(line);
-      if (fault === undefined && !cells[0] && this.#isBlank(splitter)) continue;
       let error: BadRow | undefined;
-      if (fault === undefined && this.#isOrdinary(line, splitter)) {
-        try {
-          return this.#converter.decode(cells) as T;
-        } catch (thrown) {
-          error = thrown as BadRow;
-        }
+      try {
+        const record = this.#decodeLine(line, splitter, data, offset);
+        if (record === PASSED) continue;
+        if (!isWait(record)) return record;
+      } catch (thrown) {
+        error = thrown as BadRow;
       }
       buffer.moveTo(offset);
       this.#badRow = error && { position: buffer.position, error };
@@ -99,10 +97,19 @@ export class TableReader<T> implements Reading<T> {
     return () => reading.next().value;
   }
 
-  /** Whether the row needs nothing but decoding. */
-  #isOrdinary(line: string, { cells }: Splitter): boolean {
-    if (line.length > 0 && line.charCodeAt(0) === MARK_CODE) return false;
-    return !this.#converter.wouldAssumeTrailing(cells) && this.#objection?.(line) === undefined;
+  /** The record in `line`, which stands in `chunk` at `start`; `WAIT` if that takes more than decoding. */
+  #decodeLine(line: string, splitter: Splitter, chunk: string, start: number): T | typeof PASSED | Wait {
+    if (chunk.charCodeAt(start) === MARK_CODE || this.#objection?.(line) !== undefined) return WAIT;
+    const converter = this.#converter;
+    const fields = this.#plainRows?.split(line, chunk, start);
+    if (fields !== undefined) return converter.decodePlain(fields) as T;
+    const { cells, fault, separator } = splitter.split(line);
+    if (fault !== undefined) return WAIT;
+    if (this.#isBlank(splitter)) return PASSED;
+    if (converter.wouldAssumeTrailing(cells)) return WAIT;
+    const record = converter.decode(cells) as T;
+    if (this.#plainRows === undefined) this.#plainRows = converter.plainRowsLike(cells, separator) ?? null;
+    return record;
   }
 
   #isBlank({ cells, separator }: Splitter): boolean {
@@ -143,7 +150,7 @@ export class TableReader<T> implements Reading<T> {
   *#readLayout(): Waiting<Layout> {
     yield* this.#start(false);
     const rows = this.#rows;
-    const header = this.#header;
+    const header = this.#watch?.header;
     let separator = this.#separator;
     if (separator === undefined) {
       const row = header === undefined ? yield* this.#peekFirstRow() : rows.atHand(0, undefined).at(0);
@@ -186,7 +193,7 @@ export class TableReader<T> implements Reading<T> {
     const garbled = garbledMarkProblem(start);
     if (garbled !== undefined && (!settings.hasHeader || settings.shape.kind === 'record'))
       throw (this.failure = rows.error(0, garbled));
-    if (!settings.hasHeader || this.#header !== undefined) return;
+    if (!settings.hasHeader || this.#watch !== undefined) return;
 
     const search = { rows, settings, separators: this.#separators, isForRecord };
     const found = yield* settings.shape.kind === 'struct' ? findStructHeader(search) : findAnyHeader(search);
@@ -198,7 +205,7 @@ export class TableReader<T> implements Reading<T> {
   #follow(header: Header): void {
     const { shape, dialect } = this.#settings;
     const separators = this.#separators;
-    this.#header = header;
+    this.#watch = new HeaderWatch(header, this.#settings);
     if (!shape.isNamed) {
       const isOnly = dialect.delimitedSplits(header.text).length === 1;
       if (isOnly && (shape.length ?? filledLength(header.cells)) === filledLength(header.cells))
@@ -210,18 +217,8 @@ export class TableReader<T> implements Reading<T> {
     this.#notation.quotesGaps = header.separator === WHITESPACE || hasNeedlessQuotes(header.text, dialect.quote);
     this.#converter = new RowConverter(this.#notation, header);
     this.#splitter = new Splitter(header.separator, dialect);
-    this.#probation = header instanceof StructHeader && header.mayBeLabel ? PROBATION_ROWS : 0;
-    if (shape.kind === 'record' && header.separator === NO_SEPARATOR)
-      this.#objection = (text) => this.#objectToTitle(text);
-  }
-
-  /** The one name of a `t.record` may have been a title, if the rows under it had not arrived. */
-  #objectToTitle(text: string): string | undefined {
-    const { dialect } = this.#settings;
-    const split = dialect.delimitedSplits(text).find((each) => looksLikeNames(text, each, dialect));
-    if (split === undefined) return undefined;
-    const found = `The row has ${describeValue(split.separator)} between its cells, but the header has one name, and may be a title`;
-    return `${found}. Set the separator option, or read the title from the source first`;
+    this.#plainRows = undefined;
+    this.#objection = this.#watch.objection;
   }
 
   #choose(row: Row): Choice | BadRow {
@@ -237,21 +234,22 @@ export class TableReader<T> implements Reading<T> {
   /** The record in a whole row. Throws the `StreamError` for a bad one. */
   #take(row: Row, choice: Choice | BadRow): T | typeof PASSED {
     const { text } = row;
-    const left = this.#badRow?.position === this.#rows.buffer.position ? this.#badRow.error : undefined;
+    const rows = this.#rows;
+    const watch = this.#watch;
+    const left = this.#badRow?.position === rows.buffer.position ? this.#badRow.error : undefined;
     this.#badRow = undefined;
-    const change = this.#probation > 0 ? this.#changeHeader(this.#betterHeader(text)) : undefined;
-    if (change !== undefined) throw this.#rows.error(0, change.message);
-    if (text.startsWith(BYTE_ORDER_MARK) && this.#repeatsHeader(text)) return PASSED;
+    if (watch?.isInDoubt) this.#changeHeader(watch.betterHeaderIn(text, rows.isBlank(text, this.#separator)));
+    if (text.startsWith(BYTE_ORDER_MARK) && watch?.isRepeatedIn(text)) return PASSED;
     try {
       if (left !== undefined) throw left;
       if (choice instanceof BadRow) throw choice;
       return this.#decode(row, choice);
     } catch (error) {
       if (!(error instanceof BadRow)) throw error;
-      if (text === CTRL_Z || this.#repeatsHeader(text)) return PASSED;
-      const { message, column, cause } = this.#changeHeader(this.#otherHeader(text)) ?? error;
+      if (text === CTRL_Z || watch?.isRepeatedIn(text)) return PASSED;
+      this.#changeHeader(watch?.otherHeaderIn(text));
       const hint = text.startsWith('#') ? ". If the line is a remark, set comment: '#'" : '';
-      throw this.#rows.error(0, message + hint, column, cause);
+      throw rows.error(0, error.message + hint, error.column, error.cause);
     }
   }
 
@@ -260,9 +258,7 @@ export class TableReader<T> implements Reading<T> {
     const { dialect, shape } = this.#settings;
     const splitter = dialect.split(text, choice.separator);
     const { separator, cells } = splitter;
-    const isBlank = row.fault === undefined && this.#isBlank(splitter);
-    this.#isAfterBlank = isBlank && !text.includes('"');
-    if (isBlank) return PASSED;
+    if (row.fault === undefined && this.#isBlank(splitter)) return PASSED;
     if (this.#splitter === undefined && this.#separators.takeDeclaration(text)) return PASSED;
     this.#checkGuess(text);
     if (row.fault !== undefined) throw this.#rows.faultError(row.fault);
@@ -281,55 +277,19 @@ export class TableReader<T> implements Reading<T> {
     return record;
   }
 
-  /** The header in a row near the top that shows the table's own to be a label. */
-  #betterHeader(text: string): Header | undefined {
-    const isNext = this.#probation-- === PROBATION_ROWS;
-    return this.#header instanceof StructHeader
-      ? this.#header.outrankedBy(text, isNext, this.#isAfterBlank)
-      : undefined;
-  }
-
   /** Throws if the row shows that the separator was wrongly guessed. */
   #checkGuess(text: string): void {
     const problem = this.#objection?.(text);
     if (problem === undefined) return;
-    if (!this.#settings.shape.isNamed) this.#splitter = this.#objection = undefined;
+    if (!this.#settings.shape.isNamed) this.#splitter = this.#plainRows = this.#objection = undefined;
     throw new BadRow(problem);
   }
 
-  /** `text`, which may start a file of its own, cut as the header was. */
-  #asHeaders(text: string): Header[] {
-    const settings = this.#settings;
-    const separator = this.#header?.separator;
-    if (separator === undefined) return [];
-    const line = text.slice(Number(text.startsWith(BYTE_ORDER_MARK)));
-    return [line, behindMark(line, settings) ?? line].map(
-      (each) => new Header(each, settings.dialect.split(each, separator), settings),
-    );
-  }
-
-  #repeatsHeader(text: string): boolean {
-    return this.#asHeaders(text).some((other) => this.#header?.isLike(other));
-  }
-
-  /** The header in a bad row, if it has one that differs from the table's. */
-  #otherHeader(text: string): Header | undefined {
-    const header = this.#header;
-    if (header === undefined || !this.#settings.shape.isNamed) return undefined;
-    const [plain] = this.#asHeaders(text);
-    if (!(header instanceof StructHeader)) return header.isLike(plain, true) ? plain : undefined;
-    const other = header.otherIn(plain.text);
-    // One name alone may be there by chance.
-    return other !== undefined && (other.score > 1 || other.isLike(header, true)) ? other : undefined;
-  }
-
-  /** Follows `header` from now on, and returns the error that says so. */
-  #changeHeader(header: Header | undefined): BadRow | undefined {
-    const earlier = this.#header;
-    if (header === undefined || earlier === undefined) return undefined;
+  /** If the current row is a new `header`, follows that from now on, and throws the error that says so. */
+  #changeHeader(header: Header | undefined): void {
+    if (header === undefined || this.#watch === undefined) return;
+    const error = this.#rows.error(0, this.#watch.describeChange(header));
     this.#follow(header);
-    const [now, before] = [header, earlier].map(({ names, cells }) => listNames(names.slice(0, filledLength(cells))));
-    const problem = `The row is another header (${now}), so the first (${before}) may have been a title, or that of another table`;
-    return new BadRow(`${problem}. Later rows are read by the new one`);
+    throw error;
   }
 }

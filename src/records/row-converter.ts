@@ -1,12 +1,13 @@
 // From the cells of a row to its record: counting them, reading each, and assembling the values.
 import { describeValue } from '../core/support/arguments.js';
 import { arrayAssembler, structAssembler, type Assemble, type Refuse, type Slot } from './assembly.js';
-import { cellReader, convert, gapHint, type CellReader, type Notation } from './cell-readers.js';
+import { cellReader, convert, gapHint, plainNumbersOf, type Notation } from './cell-readers.js';
 import { columnLabel, isNumeric, takesEmpty, type Shape } from './columns.js';
-import { AmbiguousNumber, EITHER } from './decimal-marks.js';
+import { AmbiguousNumber, ColumnMarks, EITHER } from './decimal-marks.js';
 import { StructHeader, type Header } from './header.js';
 import { distinctNames } from './names.js';
 import { markShownBy } from './numbers.js';
+import { PlainRows, type Field, type PlainNumbers } from './plain-rows.js';
 import { filledLength, type Cell } from './split.js';
 
 /** What is wrong with a row, before it is given its place. */
@@ -39,6 +40,8 @@ export class RowConverter {
   readonly #keys: string[] | undefined;
   /** Where each value's cell stands; undefined for a field that has no column. An array has one place for all. */
   readonly #places: (number | undefined)[];
+  /** One for each of those. */
+  readonly #marks: ColumnMarks[];
   readonly #assemble: Assemble;
   /** How many cells a row must have; how many it has in full; and how many if the header ends in cells without a name. */
   readonly #least: number;
@@ -62,6 +65,7 @@ export class RowConverter {
     const reach = (test: (index: number) => boolean): number =>
       places.reduce<number>((most, place = -1, index) => (test(index) ? Math.max(most, place + 1) : most), 0);
     this.#places = places;
+    this.#marks = places.map(() => new ColumnMarks(notation.marks));
     this.#used = header === undefined ? (shape.length ?? 0) : reach(() => true);
     if (header === undefined) {
       [this.#least, this.#full, this.#most] = [shape.leastLength(allowsMissing), this.#used, shape.maxLength];
@@ -99,24 +103,53 @@ export class RowConverter {
     if (cells.length >= this.#least && cells.length <= this.#most) this.#ending = 'exact';
   }
 
+  /** The short cut for rows like `cells`, a good one, if nothing about their length is left to check. */
+  plainRowsLike(cells: readonly Cell[], separator: string): PlainRows | undefined {
+    const shape = this.#shape;
+    const places = this.#places;
+    const { settings } = this.#notation;
+    if (cells.length < this.#used || cells.length > this.#most) return undefined;
+    // The one value that each cell gives, or -1 if two fields have the same column.
+    const readers = new Map<number | undefined, number>();
+    places.forEach((place, index) => readers.set(place, readers.has(place) ? -1 : index));
+    const numbers = cells.map((_, place): PlainNumbers | undefined => {
+      const index = shape.kind === 'array' ? 0 : (readers.get(place) ?? -1);
+      return index >= 0 ? plainNumbersOf(shape.column(index), settings, this.#marks[index]) : undefined;
+    });
+    return PlainRows.of(separator, settings.dialect, numbers);
+  }
+
   /** Throws a `BadRow` if the cells are not a record. */
-  decode(row: readonly Cell[], mayRetry = true): unknown {
+  decode(row: readonly Cell[]): unknown {
     const count = this.#count(row);
     const cells = row.length < this.#used ? Array.from({ length: this.#used }, (_, at) => row[at] ?? null) : row;
+    const record = this.#decodeFields(cells, this.#shape.length ?? count);
+    this.#ending ??= 'trailing';
+    return record;
+  }
+
+  /** As `decode`, for a row that `PlainRows` has cut. */
+  decodePlain(fields: readonly Field[]): unknown {
+    let count = fields.length;
+    while (!this.#mayEndEmpty && (fields[count - 1] === null || fields[count - 1] === '')) count--;
+    return this.#decodeFields(fields, this.#shape.length ?? count);
+  }
+
+  /** `count` is how many fields an array takes. */
+  #decodeFields(fields: readonly Field[], count: number, mayRetry = true): unknown {
     const { lessons } = this.#notation;
     try {
-      const record = this.#build(cells, this.#shape.length ?? count);
+      const record = this.#build(fields, count);
       lessons.keep();
-      this.#ending ??= 'trailing';
       return record;
     } catch (error) {
       lessons.forget();
-      if (mayRetry && (error as BadRow).isAmbiguous && this.#learnMarkFrom(cells)) return this.decode(row, false);
-      throw error;
+      if (!mayRetry || !(error as BadRow).isAmbiguous || !this.#learnMarkFrom(fields)) throw error;
+      return this.#decodeFields(fields, count, false);
     }
   }
 
-  #build(cells: readonly Cell[], count: number): unknown {
+  #build(cells: readonly Field[], count: number): unknown {
     const stored = this.#assemble(cells, count);
     const { conversions } = this.#shape;
     if (conversions.length === 0) return stored;
@@ -128,11 +161,14 @@ export class RowConverter {
   }
 
   /** Whether the row's own numbers show the table's decimal mark, which its first ones could not know. */
-  #learnMarkFrom(cells: readonly Cell[]): boolean {
+  #learnMarkFrom(cells: readonly Field[]): boolean {
     const { marks } = this.#notation;
     const places = this.#shape.kind === 'array' ? [...cells.keys()] : this.#places;
     const numbers = places.filter((_, index) => isNumeric(this.#shape.column(index)));
-    const mark = numbers.reduce<number>((all, place = -1) => all | markShownBy(cells[place] ?? ''), 0);
+    const mark = numbers.reduce<number>(
+      (all, place = -1) => all | markShownBy(typeof cells[place] === 'string' ? cells[place] : ''),
+      0,
+    );
     if (marks.shown !== 0 || mark === 0 || mark === EITHER) return false;
     marks.show(mark);
     return true;
@@ -142,8 +178,8 @@ export class RowConverter {
     const shape = this.#shape;
     const notation = this.#notation;
     const slots = this.#places.map((place, index): Slot => {
-      const read: CellReader = cellReader(shape.column(index), notation);
-      return place === undefined ? { place: 0, read: () => read(null) } : { place, read };
+      const read = cellReader(shape.column(index), notation, this.#marks[index]);
+      return place === undefined ? { place: -1, read: () => read(null) } : { place, read };
     });
     const refuse: Refuse = (error, index, cell) => {
       const hint = gapHint(shape.column(index), cell, notation.settings);

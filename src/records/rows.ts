@@ -176,7 +176,15 @@ export class Rows {
     let line;
     while (isWait((line = scan.next()))) yield WAIT;
     if (line === 'long') throw this.#tooLong(rowStart, open);
-    return line && lineOf(this.buffer.view(start + line.length).slice(start), line.ending, start);
+    return line && lineOf(this.#textAt(start, line.length), line.ending, start);
+  }
+
+  /** Characters that the buffer has. `view` would recut its chunks, and so slow down the rows that follow. */
+  #textAt(start: number, length: number): string {
+    let text = '';
+    while (text.length < length)
+      text += (this.buffer.pieceAfter(start + text.length) as string).slice(0, length - text.length);
+    return text;
   }
 
   /** Its lines wait where the input would have to, or where it is too long to look at. */

@@ -215,6 +215,32 @@ describe('records at random', () => {
     await fc.assert(fc.asyncProperty(noise, rows, options, sizes, fc.boolean(), check), fuzzRuns(1500));
   });
 
+  it('give the same from the short cut for plain rows as a character at a time (fuzz)', async () => {
+    const cell = fc.oneof(
+      { weight: 6, arbitrary: fc.stringMatching(/^-?\d{1,4}([.,]\d{1,4})?$/) },
+      textOf([...'019.,- "a', '1234567', 'NA'], 4),
+    );
+    const columns = [t.float64, t.optional(t.int8), t.uint32, t.optional(t.string())];
+    const rows = oneOf(
+      [t.tuple(t.float32, ...columns.slice(0, 2)), { header: true }],
+      [t.struct({ c: t.float64, b: t.string(), a: t.int32 }), {}],
+      [t.struct({ a: t.int32, text: t.string() }), { names: { text: 'a' } }],
+      ...columns.flatMap((type) => [
+        [t.array(type), { header: true }],
+        [t.record(type), {}],
+      ]),
+    );
+    const table = fc.array(fc.array(cell, { minLength: 3, maxLength: 3 }), { minLength: 60, maxLength: 70 });
+    const check = async (table, [row, needed], separator, others) => {
+      const text = [[...'abc'], ...table].map((cells) => `${cells.join(separator)}\n`).join('');
+      const options = { ...others, ...needed, separator };
+      const whole = await trace(StringSource.make(text), row, options);
+      expect(await trace(chopped(text), row, options), JSON.stringify([text, options])).to.deep.equal(whole);
+    };
+    const options = someOf({ decimal: oneOf(...'.,'), nulls: fc.constant(['1']), quote: oneOf(false) });
+    await fc.assert(fc.asyncProperty(table, rows, oneOf(...';\t|'), options, check), fuzzRuns(60));
+  });
+
   it('give from forEach and onBad what read() gives, after layout() too (fuzz)', async () => {
     const rows = oneOf(Texts, Pair, Named, t.record(t.string()), t.record(t.optional(t.float64)));
     const check = async (text, row, options) => {
