@@ -4,11 +4,12 @@ import { describeValue } from '../core/support/arguments.js';
 import { isValue } from './cell-readers.js';
 import { takesEmpty } from './columns.js';
 import { behindMark, Header } from './header.js';
-import type { HeaderOutcome, HeaderSearch } from './header-search.js';
+import { MOST_TITLE_LENGTH, type HeaderOutcome, type HeaderSearch } from './header-search.js';
 import type { Row, Waiting } from './rows.js';
 import { showsWords } from './separator-search.js';
 import { ambiguity, isProse, narrowSeparators } from './separators.js';
-import { filledLength, NO_SEPARATOR, WHITESPACE, type Cell, type Dialect, type Splitter } from './split.js';
+import { filledLength, NO_SEPARATOR, WHITESPACE, type Splitter } from './split.js';
+import { countTitles } from './titles.js';
 
 /** Even without the `comment` option, such a line above a header is a remark, or else the header itself. */
 const REMARK = /^\s*#(?:[ #]|$)/;
@@ -25,8 +26,10 @@ export function* findAnyHeader(search: HeaderSearch): Waiting<HeaderOutcome> {
       rows.buffer.drop(start);
       remark = { ...row, start: 0, end: (start = row.end - start) };
     } else if (rows.isBlank(row.text, separators.known) || separators.takeDeclaration(row.text)) {
-      if (remark === undefined) rows.buffer.drop(row.end);
-      else start = row.end;
+      start = row.end;
+      if (remark !== undefined && start <= MOST_TITLE_LENGTH) continue;
+      rows.buffer.drop(start);
+      [start, remark] = [0, undefined];
     } else {
       const header = remark && headerInRemark(remark, row, search);
       if (remark && header) return { header, end: remark.end };
@@ -67,7 +70,7 @@ function passOver(row: Row, search: HeaderSearch): HeaderOutcome {
 function* findKeys(first: Row, search: HeaderSearch): Waiting<HeaderOutcome> {
   const { rows, settings, separators } = search;
   const all = [first, ...(yield* rowsUnder(first, search))];
-  const at = countTitles(all, search);
+  const at = countTitles(all, (text) => splitsOf(text, search), settings.dialect);
   if (at === undefined) {
     const problem = 'The header is ambiguous: this may be it, or the first of several labels above a wider table';
     return rows.error(
@@ -102,7 +105,7 @@ function* rowsUnder(first: Row, search: HeaderSearch): Waiting<Row[]> {
   const mayBeTitle = filledLength(cells) < 2 || isProse(first.text, separator, settings.dialect);
   const mayEndInSeparator = filledLength(cells) < cells.length;
   if (!isUncut && !(isForRecord && (mayBeTitle || mayEndInSeparator))) return rows.atHand(first.end, separators.known);
-  for (let start = first.end, isAfterBlank = false; start <= rows.limit + first.end;) {
+  for (let start = first.end, isAfterBlank = false; start <= first.end + MOST_TITLE_LENGTH;) {
     const row = yield* rows.peek(start, separators.known);
     if (row === null) break;
     if (!row.isComment && !rows.isBlank(row.text, separators.known))
@@ -112,55 +115,6 @@ function* rowsUnder(first: Row, search: HeaderSearch): Waiting<Row[]> {
     start = row.end;
   }
   return [];
-}
-
-/** Whether `split`, the cells of `text`, could be the names of several columns. */
-export function looksLikeNames(text: string, { separator, cells }: Splitter, dialect: Dialect): boolean {
-  const isCut = separator === WHITESPACE || !isProse(text, separator, dialect);
-  return isCut && filledLength(cells) > 1 && !isValue(cells[0]) && cells.filter(isValue).length * 2 < cells.length;
-}
-
-/** How many of the rows are titles above the header; undefined if they may as well be a table of their own. */
-function countTitles(all: Row[], search: HeaderSearch): number | undefined {
-  const { dialect } = search.settings;
-  const cut = (row: Row, separator: string): Cell[] => dialect.split(row.text, separator).cells;
-  const [own] = splitsOf(all[0].text, search);
-  const isEven = all.every((row) => !row.isAfterBlank && cut(row, own.separator).length === own.cells.length);
-  const isPlain = own.cells.length > 1 && own.cells[1] !== null && !isProse(all[0].text, own.separator, dialect);
-  if (isEven && isPlain && own.separator !== WHITESPACE) return 0;
-
-  for (let at = 1; at < all.length; at++) {
-    const { text, isAfterBlank } = all[at];
-    const [above, below] = [all.slice(0, at), all.slice(at + 1)];
-    for (const split of splitsOf(text, search)) {
-      const { separator, cells } = split;
-      const records = below.map((row) => cut(row, separator)).filter(({ length }) => length === cells.length);
-      if (!looksLikeNames(text, split, dialect) || records.length * 2 < below.length) continue;
-      const hasValues = records.some((record) => record.some(isValue));
-      if (separator === WHITESPACE && search.separators.known === undefined) {
-        const isTable = below.length > 0 && showsWords(below[0].text, dialect) && records.length === below.length;
-        if (isTable && !cells.some(isValue) && above.every((row) => cut(row, separator).length !== cells.length))
-          return at;
-        continue;
-      }
-      const isSetOff = isAfterBlank === true || (hasValues && !cells.some(isValue));
-      const isTitle = (row: Row): boolean => {
-        const parts = cut(row, separator);
-        if (parts.length === 1) return isSetOff || own.separator === WHITESPACE || !isPlain;
-        return isProse(row.text, separator, dialect) || (isSetOff && parts.slice(1).every((part) => part === null));
-      };
-      const isLabel = (row: Row): boolean => {
-        const parts = cut(row, separator);
-        const hasValue = filledLength(parts) === 2 && isValue(parts[1]) && isAfterBlank === true;
-        return isSetOff && !isValue(parts[0]) && (hasValue || filledLength(parts) < Math.min(cells.length, 3));
-      };
-      const labels = above.filter((row) => !isTitle(row));
-      if (!labels.every(isLabel)) continue;
-      if (labels.length < 2 || labels[0] !== all[0] || isValue(cut(labels[0], separator)[1] ?? null)) return at;
-      return undefined;
-    }
-  }
-  return 0;
 }
 
 /** The separators that the header `text` may have, given the `later` rows. */

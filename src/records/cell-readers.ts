@@ -29,7 +29,7 @@ export class Notation {
 export type CellReader = (cell: Cell) => unknown;
 
 /** What R, spreadsheets and databases write for a missing value. */
-const GAP = /^\s*(?:NA|#?N\/A|NULL|\\N)?\s*$/i;
+const GAP = /^(?:NA|#?N\/A|NULL|\\N)?$/i;
 const BOOLEANS = new Map([
   ...['true', 'yes', 'on', 't', 'y', '1'].map((word) => [word, true] as const),
   ...['false', 'no', 'off', 'f', 'n', '0'].map((word) => [word, false] as const),
@@ -83,7 +83,7 @@ function meansNull(text: string, leaf: Leaf, { nulls }: Settings): boolean {
   const isText = leaf.kind === 'string' || leaf.kind === 'char';
   if (nulls !== undefined) return nulls.has(text) || (!isText && (text.trim() === '' || nulls.has(text.trim())));
   const first = text.charCodeAt(0);
-  if (isText || (first >= 0x2b && first <= 0x39) || !GAP.test(text)) return false;
+  if (isText || (first >= 0x2b && first <= 0x39) || !GAP.test(text.trim())) return false;
   return leaf.kind !== 'enum' || !leaf.names.some((name) => name.toLowerCase() === text.toLowerCase());
 }
 

@@ -5,6 +5,9 @@ import type { Settings } from './input-options.js';
 import type { Rows } from './rows.js';
 import type { SeparatorSearch } from './separator-search.js';
 
+/** How many characters above a header a search keeps in the buffer. */
+export const MOST_TITLE_LENGTH = 2 ** 20;
+
 export interface HeaderSearch {
   readonly rows: Rows;
   readonly settings: Settings;

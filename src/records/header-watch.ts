@@ -1,13 +1,13 @@
 // Noticing another header among the rows of a table: the same one again, as in joined files, or one that shows the
 // first to be wrong.
 import { describeValue } from '../core/support/arguments.js';
-import { looksLikeNames } from './any-header.js';
 import { behindMark, Header, StructHeader } from './header.js';
 import type { Settings } from './input-options.js';
 import { listNames } from './names.js';
 import { BYTE_ORDER_MARK } from './rows.js';
 import type { Objection } from './separator-search.js';
 import { filledLength, NO_SEPARATOR } from './split.js';
+import { looksLikeNames } from './titles.js';
 
 /** For this many rows under a header that may be a label, a better one is looked for. */
 const ROWS_IN_DOUBT = 40;

@@ -224,7 +224,9 @@ export class TableReader<T> implements Reading<T> {
   #choose(row: Row): Choice | BadRow {
     if (this.#splitter !== undefined) return this.#splitter;
     try {
-      return this.#separators.choose(row.text, () => this.#rows.atHand(row.end, undefined).map(({ text }) => text));
+      return this.#separators.choose(row.text, (separator) =>
+        this.#rows.atHand(row.end, separator).map(({ text }) => text),
+      );
     } catch (error) {
       if (error instanceof BadRow) return error;
       throw error;

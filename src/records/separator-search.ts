@@ -11,6 +11,9 @@ import { NO_SEPARATOR, WHITESPACE, type Dialect } from './split.js';
 /** Says how a later row shows a choice to be wrong, if it does. */
 export type Objection = (text: string) => string | undefined;
 
+/** Gives the rows at hand after the current one, as they end under `separator`. */
+type LaterRows = (separator?: string) => string[];
+
 /** The separator for one row. */
 export interface Choice {
   separator: string;
@@ -55,8 +58,8 @@ export class SeparatorSearch {
     this.#wholeWords = Math.max(this.#wholeWords, this.#settings.dialect.split(text, WHITESPACE).cells.length);
   }
 
-  /** Throws a `BadRow` if the separator of `text` stays in doubt. `later` gives the rows at hand after it. */
-  choose(text: string, later: () => string[]): Choice {
+  /** Throws a `BadRow` if the separator of `text` stays in doubt. */
+  choose(text: string, later: LaterRows): Choice {
     if (this.known !== undefined) return { separator: this.known };
     const declared = declaredSeparator(text);
     if (declared !== undefined) return { separator: declared };
@@ -88,7 +91,7 @@ export class SeparatorSearch {
     return { separator, objection };
   }
 
-  #chooseForWords(text: string, later: () => string[]): Choice {
+  #chooseForWords(text: string, later: LaterRows): Choice {
     const { dialect, shape } = this.#settings;
     const { length } = dialect.split(text, WHITESPACE).cells;
     if (length < 2) return { separator: WHITESPACE };
@@ -104,9 +107,14 @@ export class SeparatorSearch {
       if (isDelimited(row)) return !row.trimStart().startsWith('"');
       return !isShown && shape.length === undefined && !/"|\S {2,}\S/.test(row);
     };
-    const different = later().filter(differs);
+    const rows = later(WHITESPACE);
+    const different = rows.filter(differs);
     if (different.some(isDelimited)) return { separator: NO_SEPARATOR };
-    if (different.length > 0)
+    // A title may have as many words as the rows under it by chance, but then each of those has a delimiter.
+    const hasOwnCells = (row: string): boolean => /[;|]|(?<!\d),|,(?!\d)/.test(row) && !row.includes('"');
+    const mayBeTitle =
+      shape.length === undefined && !isShown && !isDelimited(text) && rows.length > 1 && rows.every(hasOwnCells);
+    if (different.length > 0 || mayBeTitle)
       throw new BadRow(
         `The row is ambiguous: it may be ${length} cells or one, as later rows differ. ${SET_SEPARATOR}`,
       );

@@ -2,12 +2,11 @@
 import { describeValue } from '../core/support/arguments.js';
 import { isValue } from './cell-readers.js';
 import { behindMark, StructHeader } from './header.js';
-import type { HeaderOutcome, HeaderSearch } from './header-search.js';
+import { MOST_TITLE_LENGTH, type HeaderOutcome, type HeaderSearch } from './header-search.js';
 import type { Row, Waiting } from './rows.js';
 
-/** The search gives up after this many rows or characters. */
+/** The search gives up after this many rows. */
 const MOST_TITLE_ROWS = 100;
-const MOST_TITLE_LENGTH = 2 ** 20;
 /** How far it goes on after a row that names most of the fields, but may be a title. */
 const MOST_FURTHER_ROWS = 5;
 
@@ -83,8 +82,11 @@ function* tryRows({
       if ((header.isComplete || header.score * 2 > shape.columns.length) && likely === undefined)
         [likely, most] = [header, tried.length + MOST_FURTHER_ROWS];
     }
-    if (tried.length === 0 && marked === undefined) rows.buffer.drop(row.end);
-    else start = row.end;
+    start = row.end;
+    if (tried.length === 0 && (marked === undefined || start > MOST_TITLE_LENGTH)) {
+      rows.buffer.drop(start);
+      [start, marked, most] = [0, undefined, MOST_TITLE_ROWS];
+    }
   }
   const best = tried.reduce<Candidate | undefined>((a, b) => (a && a.header.rank >= b.header.rank ? a : b), undefined);
   const isBestSure = best?.header.isComplete && (hasRecord || best.start !== marked?.start || !best.header.mayBeTitle);

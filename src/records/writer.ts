@@ -101,8 +101,8 @@ export class TableWriter {
         row = this.#join(cells, (cell, index) => !isNumeric(shape.column(index)) || DELIMITER.test(cell));
       this.#isOpening = shape.length === undefined && cells.length === 1;
       this.#usualLength = cells.length;
-    } else if (isOfWords && cells.length !== this.#usualLength) {
-      // Otherwise it would look like an item in a list of one column.
+    } else if (isOfWords && (cells.length !== this.#usualLength || DELIMITER.test(row))) {
+      // Otherwise it would look like an item in a list of one column, or a row under a title.
       row = this.#join(cells, (_, index) => index === 0);
     } else if (shape.kind === 'record' && cells.length === 1) {
       // Otherwise it could look like a header, below a title.

@@ -25,6 +25,13 @@ describe('records: the separator of rows without names', () => {
     await readsAtHand('Staff list\nname\tcity\nAnn Lee\tNew York\n', Texts, [['Staff list'], ...rows]);
   });
 
+  it('refuses a title that has as many words as the rows under it', () =>
+    readsAtHand('Staff list\nfull name,city\nAnn Lee,Oslo\n', Texts, [
+      /2 cells or one/,
+      ['full name', 'city'],
+      ['Ann Lee', 'Oslo'],
+    ]));
+
   it('reports the row that shows a title to have been cut, and then reads rightly', async () => {
     await readsLive('Staff list\nname,city\nAnn Lee,Oslo\n', Texts, [
       ['Staff', 'list'],
@@ -200,6 +207,13 @@ describe('records: headers', () => {
     await reads('# x y\n7 1 2\n', Point, points([1, 2]));
     await reads('#,x\n1,2\n', t.record(int), [{ '#': 1, x: 2 }]);
     await reads('x y\n# m s\n', Point, [/comment: '#'/]);
+  });
+});
+
+describe('records: long runs of comments and blank rows', () => {
+  it('finds the header under them', async () => {
+    const table = `# x y\n${`${' '.repeat(1000)}\n`.repeat(1100)}y,x\n2,1\n`;
+    for (const row of [Point, t.record(int)]) await readsAtHand(table, row, points([1, 2]), { comment: '#' });
   });
 });
 

@@ -57,6 +57,16 @@ describe('RecordInput with t.record', () => {
   it('names the column of a bad cell, and refuses rows of another length', () =>
     reads('a,b\n1,x\n1\n1,2,3\n', t.record(t.int8), [/column "b"/, /1 cell .* missing: 'allow'/, /3 cells/]));
 
+  it('drops no header or record as a title', async () => {
+    const rows = [
+      { name: 'Ann', city: 'Oslo' },
+      { name: 'Bob', city: 'Rome' },
+    ];
+    for (const first of ['Ann,Oslo', 'Ann, Oslo']) await reads(`name, city\n${first}\nBob,Rome\n`, Row, rows);
+    await reads('name\nAnn\nRay,Bob\n', Row, [{ name: 'Ann' }, /may be a title.* separator option/]);
+    await reads('a,b\nx,y,z\nu,v,w\n', Row, [/3 cells/, /3 cells/]);
+  });
+
   it('drops no table that stands above a wider one', () =>
     readsAtHand('name,age\nAnn,31\n\nx,y,z\n1,2,3\n', Row, [/line 1 .* header is ambiguous/]));
 });
