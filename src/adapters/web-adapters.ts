@@ -1,5 +1,5 @@
 import { checkChoice, checkInstance } from '../core/support/arguments.js';
-import { quietly } from '../core/support/awaitable.js';
+import { DONE, quietly } from '../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import { Input } from '../core/input.js';
@@ -96,7 +96,7 @@ function sinkOver(output: Output<Chunk>): object {
       signal?.addEventListener('abort', () => void abort(signal.reason));
       stopWatching = stream.watch((error) => {
         // The output is in the middle of failing, and must not be called yet.
-        queueMicrotask(() => void abort(error).then(() => controller.error(error)));
+        void DONE.then(() => void abort(error).then(() => controller.error(error)));
       });
     },
     async write(chunk: Chunk) {

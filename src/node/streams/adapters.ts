@@ -1,4 +1,5 @@
 import type * as streams from 'node:stream';
+import { nextTick } from '#platform';
 import { lazyClass } from '../../adapters/lazy-class.js';
 import type { ByteInput, CharInput } from '../../core/inputs.js';
 import type { ByteOutput, CharOutput } from '../../core/output.js';
@@ -18,15 +19,15 @@ type Callback = (error?: Error | null) => void;
 /** Calls a Node callback outside the promise, so that what it throws is not taken for the stream's failure. */
 function report(outcome: Promise<unknown>, callback: Callback, earlier: Error | null = null): void {
   outcome.then(
-    () => process.nextTick(callback, earlier),
-    (error: Error) => process.nextTick(callback, earlier ?? error),
+    () => nextTick(callback, earlier),
+    (error: Error) => nextTick(callback, earlier ?? error),
   );
 }
 
 /** Passes on a failure that comes between writes, if it `counts`. Once `stream` is ended, its `_final` does that. */
 function destroyOnFailure(stream: streams.Writable, side: WriteSide, counts: () => boolean): void {
   const destroy = (error: unknown): void => void (!stream.writableEnded && counts() && stream.destroy(error as Error));
-  const stop = side.watch((error) => process.nextTick(destroy, error));
+  const stop = side.watch((error) => nextTick(destroy, error));
   stream.once('close', stop);
 }
 

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { nextTick } from '#platform';
 import { checkInstance } from '../../core/support/arguments.js';
 import { transferable } from '../../core/support/bytes.js';
 import { CHUNK_SIZE } from '../../core/body.js';
@@ -23,8 +24,8 @@ export class ReadSide {
   pull(): void {
     // Outside the promise, so that what a 'data' listener throws is the program's error, as on any Readable.
     this.#input.read(CHUNK_SIZE).then(
-      (chunk) => process.nextTick(() => this.#deliver(chunk)),
-      (error: Error) => process.nextTick(() => this.#fail(error)),
+      (chunk) => nextTick(() => this.#deliver(chunk)),
+      (error: Error) => nextTick(() => this.#fail(error)),
     );
   }
 

@@ -1,6 +1,7 @@
 // Reading a Node stream of any make. There are two ways: those that buffer as Node's own do are asked with `read`, and
 // all others are listened to, and paused when enough has gathered. Either way `'end'` is believed only once the
 // stream's kind has had its say, since several emit it after a cut.
+import { nextTick } from '#platform';
 import { ChunkConverter } from '../../adapters/foreign.js';
 import { ignore } from '../../core/support/awaitable.js';
 import { CHUNK_SIZE } from '../../core/body.js';
@@ -98,7 +99,7 @@ export class NodeReader {
     stream.on('error', ignore);
     if (this.#outcome === 'ended') return;
     // What is left is discarded where destroying the stream would cut its other direction short.
-    if (isServerRequest(stream)) process.nextTick(() => stream.resume?.());
+    if (isServerRequest(stream)) nextTick(() => stream.resume?.());
     else if (afterWriting(stream, () => this.#free())) stream.resume?.();
     else stream.destroy?.();
   }

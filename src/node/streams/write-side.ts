@@ -1,3 +1,4 @@
+import { nextTick } from '#platform';
 import { checkInstance } from '../../core/support/arguments.js';
 import { DONE } from '../../core/support/awaitable.js';
 import * as hidden from '../../core/hidden.js';
@@ -32,8 +33,8 @@ export class WriteSide {
     const writing = this.#output.write(this.#converter.next(isEncoded ? Buffer.from(chunk, encoding) : chunk));
     if (writing === DONE) return callback();
     writing.then(
-      () => process.nextTick(callback),
-      (error: Error) => process.nextTick(callback, error),
+      () => nextTick(callback),
+      (error: Error) => nextTick(callback, error),
     );
   }
 
