@@ -4,7 +4,13 @@
 // to load and check in every hot loop.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { makeDroppable, shortenMembers, spellOutClassNames, takeBuiltInsFromProcess } from './plugins.js';
+import {
+  leaveOutForPages,
+  makeDroppable,
+  shortenMembers,
+  spellOutClassNames,
+  takeBuiltInsFromProcess,
+} from './plugins.js';
 
 const { exports, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -80,7 +86,7 @@ const web = library(
   {
     input: entries('browser', 'src/portable.ts'),
     platform: 'browser',
-    plugins: [spellOutClassNames, makeDroppable, shortenMembers],
+    plugins: [spellOutClassNames, leaveOutForPages, makeDroppable, shortenMembers],
     external: (id) => isDependency(id) || id.startsWith('node:'),
   },
   {

@@ -3,6 +3,9 @@ import { transform } from 'esbuild';
 
 const splice = (text, { start, end }, replacement) => text.slice(0, start) + replacement + text.slice(end);
 
+const classesOf = ({ body }) =>
+  body.map((statement) => statement.declaration ?? statement).filter(({ type }) => type === 'ClassDeclaration');
+
 /** The files that have neither handles nor bodies, although they have subclasses. */
 const NEVER_SHOWN = /src.(core.(read|schedule)|text.\w+-decoders)\b/;
 
@@ -14,13 +17,27 @@ export const spellOutClassNames = {
   name: 'spell-out-class-names',
   transform(source, id) {
     if (!id.endsWith('.ts') || NEVER_SHOWN.test(id)) return null;
-    const classes = this.parse(source, { lang: 'ts' })
-      .body.map((statement) => statement.declaration ?? statement)
-      .filter((node) => node.type === 'ClassDeclaration' && (node.superClass || node.abstract));
+    const classes = classesOf(this.parse(source, { lang: 'ts' })).filter((node) => node.superClass || node.abstract);
     const code = classes.reduceRight((text, { id, body }) => {
       const end = body.end - 1;
       return splice(text, { start: end, end }, `;static get name() { return '${id.name}'; }`);
     }, source);
+    return { code, map: null };
+  },
+};
+
+/**
+ * Leaves out what is of no use in a page, and what bundlers cannot tell is so: the `failDeadlocked` methods, which are
+ * called only when the event loop has run dry, and the descriptions of hidden keys. No line moves.
+ */
+export const leaveOutForPages = {
+  name: 'leave-out-for-pages',
+  transform(source, id) {
+    if (!/src.core\b.*\.ts$/.test(id)) return null;
+    if (id.endsWith('hidden.ts')) return { code: source.replace(/Symbol\('\w+'\)/g, 'Symbol()'), map: null };
+    const code = classesOf(this.parse(source, { lang: 'ts' }))
+      .flatMap(({ body }) => body.body.filter(({ key }) => key?.name === 'failDeadlocked'))
+      .reduceRight((text, node) => splice(text, node, text.slice(node.start, node.end).replace(/.+/g, '')), source);
     return { code, map: null };
   },
 };
@@ -52,14 +69,15 @@ export const makeDroppable = {
  * dependency that the library uses may have a member of one of these names.
  */
 export const INTERNAL_MEMBERS = `
-  addConsumed addFirst addLine addWrapper admit attemptTooLong beginAttempt beginMany breakWith checkpoint closedError
-  dismiss dropFallback endAttempt endsAtCr failAll failCalls failDeadlocked findEnd findFault findStop finishesCalls
-  forget fork gate giveUp goBack handOut hasEnded hasFailedCall hasOverrun holdQueue isClosed isFree isGranted isHeld
-  isHolding isIdle isInAttempt isOnLoan isOpen isOver isReady isReleased isRevoked isSettled isStrict isSync isWaiting
-  lastLook lineAfter lineMarks loggedTo newer noteHeld noteLine noteSingleRead obey older original originals outer
-  ownsStream perform pieceAfter pieceOrFailureAfter pieceSize quick raise received recognize refuseDeadlock refuseWait
-  refused releaseWrappers reopen resolved restart rethrowLater runEnd runLines runStart salvage shut skipInBody succeed
-  takeAfter takeAll takeView tooLong topUp unfinishedLength watchRelease whenSettled withdraw wrappers
+  addConsumed addFirst addLines addWrapper admit attemptTooLong beginAttempt beginMany breakWith callSettled checkpoint
+  closedError copyPooled dismiss dropFallback endAttempt endsAtCr failAll failCalls failDeadlocked findCr findEnd
+  findFault findStop finishesCalls forget fork gate giveUp goBack handOut hasEnded hasFailedCall hasOverrun hasWrappers
+  holdQueue isClosed isFree isGranted isHeld isHolding isIdle isInAttempt isOnLoan isOpen isOver isReady isReleased
+  isRevoked isSettled isShared isStrict isSync isWaiting lastLook lineAfter lineMarks loggedTo matched newer noteHeld
+  noteLine noteSingleRead obey older original originals outer ownsStream perform pieceAfter pieceOrFailureAfter
+  pieceSize quick raise received recognize refuseDeadlock refuseWait refused releaseWrappers reopen resolved restart
+  rethrowLater runEnd runLines runQuickly runStart salvage shut skipInBody succeed takeAfter takeAll takeView tooLong
+  topUp unfinishedLength visitRun watchRelease whenSettled wholeChain withdraw wrappers
 `.match(/\w+/g);
 
 const LETTERS = 'etisnrahocfuldmpgwvybkxjqzSETAOLCIDUBRWNMPFHGKQVYZJX';
