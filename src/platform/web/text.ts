@@ -1,4 +1,5 @@
 // Between bytes and text, with `TextDecoder` and `TextEncoder` where they do the right thing.
+import { succeeds } from './type-tests.js';
 
 let encoder: TextEncoder | undefined;
 let decoder: TextDecoder | undefined;
@@ -24,19 +25,9 @@ export function isAscii(bytes: Uint8Array): boolean {
   return true;
 }
 
-/** By table 3-7 of the Unicode standard. A strict decoder would build a string only to drop it. */
+/** The decoder is a new one each time, so that nothing rests on its state after an error. */
 export function isUtf8(bytes: Uint8Array): boolean {
-  for (let at = 0; at < bytes.length;) {
-    const lead = bytes[at++];
-    if (lead < 0x80) continue;
-    const end = at + (lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3);
-    if (lead < 0xc2 || lead > 0xf4 || end > bytes.length) return false;
-    const second = bytes[at];
-    if (second < (lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80)) return false;
-    if (second > (lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf)) return false;
-    while (++at < end) if (bytes[at] >> 6 !== 0b10) return false;
-  }
-  return true;
+  return isAscii(bytes) || succeeds(() => new TextDecoder('utf-8', { fatal: true }).decode(inPlainMemory(bytes)));
 }
 
 export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {

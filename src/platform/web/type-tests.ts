@@ -6,7 +6,7 @@ function typedArrayName(value: unknown): unknown {
   return Reflect.get(Uint8Array.prototype, Symbol.toStringTag, value);
 }
 
-function succeeds(attempt: () => unknown): boolean {
+export function succeeds(attempt: () => unknown): boolean {
   try {
     attempt();
     return true;
