@@ -36,7 +36,7 @@ export interface RecordInputOptions {
   escapeFormulas?: boolean;
   /** For each field whose column has another name: that name, or several. */
   names?: Record<string, string | readonly string[]>;
-  /** Told of each bad row in place of the caller, so that `forEach` and `for await` go on. */
+  /** Told of each bad row in place of the caller, so that `forEach` and `for await` go on. A promise is waited for. */
   onBad?: (error: StreamError) => void;
   /** The most characters in a row; past it a read fails with LIMIT. Default 64 Mi. */
   limit?: number;
@@ -59,7 +59,7 @@ export interface Settings {
   readonly unescapesFormulas: boolean;
   /** The `names` option. */
   readonly aliases: ReadonlyMap<string, readonly string[]>;
-  readonly onBad: ((error: StreamError) => void) | undefined;
+  readonly onBad: ((error: StreamError) => unknown) | undefined;
 }
 
 const KEYS = [

@@ -10,6 +10,7 @@ import { StreamError } from '../core/errors.js';
 import { LineReading } from '../core/read/lines.js';
 import { END, type End, type Reading } from '../core/read/reading.js';
 import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
+import { isPromise } from '../core/support/awaitable.js';
 import { findAnyHeader } from './any-header.js';
 import { Notation } from './cell-readers.js';
 import { hasNeedlessQuotes, Header } from './header.js';
@@ -53,6 +54,8 @@ export class TableReader<T> implements Reading<T> {
   #plainRows: PlainRows | null | undefined = undefined;
   /** A row that `quick` left for `begin` to report. It is not decoded again, since decoding learns from each cell. */
   #badRow: { position: number; error: BadRow } | undefined = undefined;
+  /** How far the promise is that `onBad` returned. It outlives a cancelled call, so that the next one gets its error. */
+  #telling: 'pending' | { error: unknown } | undefined = undefined;
 
   constructor(rows: Rows, settings: Settings) {
     this.#rows = rows;
@@ -65,7 +68,7 @@ export class TableReader<T> implements Reading<T> {
 
   quick(): T | Wait {
     const splitter = this.#splitter;
-    if (splitter === undefined || this.#watch?.isInDoubt) return WAIT;
+    if (splitter === undefined || this.#watch?.isInDoubt || this.#telling !== undefined) return WAIT;
     const { buffer } = this.#rows;
     for (;;) {
       const { data, offset } = buffer;
@@ -122,6 +125,7 @@ export class TableReader<T> implements Reading<T> {
   }
 
   *#read(): Waiting<T | End> {
+    yield* this.#finishTelling();
     yield* this.#start(true);
     const rows = this.#rows;
     for (;;) {
@@ -143,8 +147,29 @@ export class TableReader<T> implements Reading<T> {
       }
       const { onBad } = this.#settings;
       if (onBad === undefined) throw error;
-      onBad(error);
+      this.#noteTelling(onBad(error));
+      yield* this.#finishTelling();
     }
+  }
+
+  #noteTelling(result: unknown): void {
+    if (!isPromise(result)) return;
+    this.#telling = 'pending';
+    const settle = (outcome?: { error: unknown }): void => {
+      this.#telling = outcome;
+      this.#rows.buffer.gate.advance();
+    };
+    Promise.resolve(result).then(
+      () => settle(),
+      (error: unknown) => settle({ error }),
+    );
+  }
+
+  *#finishTelling(): Waiting<void> {
+    while (this.#telling === 'pending') yield WAIT;
+    const outcome = this.#telling;
+    this.#telling = undefined;
+    if (outcome !== undefined) throw outcome.error;
   }
 
   *#readLayout(): Waiting<Layout> {

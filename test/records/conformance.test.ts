@@ -249,7 +249,9 @@ describe('records at random', () => {
       const found = [];
       const onBad = (error) => found.push(`${error.code} ${error.message.replace(String(source), 'SOURCE')}`);
       const input = RecordInput.make(source, row, { ...options, onBad });
-      await input.layout().catch((error) => expect(error).to.have.property('code'));
+      // Under a header in doubt, read() waits for one more row than layout(), which may be too long or never be whole.
+      const seesLess = options.limit !== undefined || (row.kind === 'convert' && (/["\\]/.test(text) || options.quote));
+      if (!seesLess) await input.layout().catch((error) => expect(error).to.have.property('code'));
       await input.forEach((record) => void found.push(record)).catch(onBad);
       expect(found, JSON.stringify([text, options])).to.deep.equal(
         expected.map((event) => event.error ?? event.record),

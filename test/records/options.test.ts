@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { StringSource } from 'millrace';
+import { LockedInput, StringSource } from 'millrace';
 import { t } from 'millrace/data';
 import { RecordInput } from 'millrace/records';
-import { collect, failsWith, rejection } from '../support/helpers.js';
+import { collect, failsWith, isPending, rejection } from '../support/helpers.js';
 import { reads } from './support.js';
 
 const [int, text] = [t.int32, t.string()];
@@ -103,6 +103,26 @@ describe('RecordInput: options for other dialects', () => {
     const input = make('id,title\nx,a\n1,a\n', { onBad: () => JSON.parse('?') });
     expect(await rejection(input.read())).to.be.instanceOf(SyntaxError);
     expect([await input.read()]).to.deep.equal(tracks('a'));
+  });
+
+  it('waits for a promise from onBad, and fails with its error even after a cancellation', async () => {
+    const make = (onBad) => RecordInput.make(StringSource.make('id,title\n1,a\nx,a\n2,b\n'), Track, { onBad });
+    const events = [];
+    const slow = () => new Promise(setImmediate).then(() => events.push('told'));
+    await LockedInput.make(make(slow)).withLock((turn) => turn.forEach(({ id }) => void events.push(id)));
+    expect(events).to.deep.equal([1, 'told', 2]);
+    expect(await rejection(make(() => Promise.reject('no')).forEach(() => {}))).to.equal('no');
+
+    let fail;
+    const input = make(() => new Promise((_, reject) => (fail = reject)));
+    await input.read();
+    const controller = new AbortController();
+    const cancelled = input.read({ signal: controller.signal });
+    expect(await isPending(cancelled)).to.equal(true);
+    controller.abort('stop');
+    fail('no');
+    expect([await rejection(cancelled), await rejection(input.read())]).to.deep.equal(['stop', 'no']);
+    expect((await input.read()).id).to.equal(2);
   });
 
   it('checks them', () => {
