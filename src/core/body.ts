@@ -126,7 +126,7 @@ export abstract class OutputBody<C extends Chunk> {
    * @internal For a sink that appends to a file: the first `count` bytes that the file holds now, or all if it has fewer.
    * Undefined where nothing is appended to. It blocks to read them. Filters pass the question on.
    *
-   * @param mark What the caller will leave out if the answer is not empty. A tee gives it to its other sinks.
+   * @param mark The byte order mark or endian mark that the caller leaves out if the answer is not empty. A tee gives it to its other sinks.
    */
   [hidden.existingStart]?(count: number, mark?: Uint8Array): Uint8Array | undefined;
 

@@ -142,7 +142,7 @@ export abstract class OutputFilter<C extends Chunk, To extends Chunk = C> extend
     return this.#ref.stream.body[hidden.existingStart]?.(count, mark);
   }
 
-  /** @internal A user's filter is taken to, if it has a `flush` of its own and passed nothing on for its last chunk. */
+  /** @internal A user's filter is assumed to hold data if it has its own `flush`, and gave nothing for its last chunk. */
   override [hidden.isHolding](hasTaken: boolean): boolean {
     const before = this.#given;
     this.#given = this.#ref.stream.position;

@@ -1,7 +1,11 @@
 import { isDate } from '#platform';
 import { describeValue } from '../core/support/arguments.js';
+import { isPromise } from '../core/support/awaitable.js';
 import type { ByteOutput, CharOutput } from '../core/output.js';
 import { MessageOutput } from './message-output.js';
+
+/** Collections whose entries `JSON.stringify` does not see. */
+const OPAQUE = ['Map', 'Set', 'WeakMap', 'WeakSet', 'Headers', 'URLSearchParams', 'FormData'];
 
 /** Writes JSON Lines: each value as JSON, and then an LF. */
 export class JsonLinesOutput {
@@ -9,7 +13,7 @@ export class JsonLinesOutput {
 
   /**
    * A value that JSON cannot hold is a `TypeError`, and writes nothing: `undefined`, a function, a symbol, a bigint, a
-   * cycle, `NaN`, an infinity, an invalid date, a `Map` or a `Set`. As with `JSON.stringify`, `toJSON` is used, and a
+   * cycle, `NaN`, an infinity, an invalid date, a promise, or a collection such as a `Map` or a `Set`. As with `JSON.stringify`, `toJSON` is used, and a
    * property that is `undefined`, a function or a symbol is left out.
    */
   static make<T = unknown>(sink: ByteOutput | CharOutput): MessageOutput<T> {
@@ -39,7 +43,8 @@ function findLost(given: unknown, key: string | number): { what: string; path: s
   }
   if (value === null) return undefined;
   const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
-  if (tag === 'Map' || tag === 'Set') return { what: `a ${tag}`, path: '' };
+  if (isPromise(value)) return { what: 'a promise, which has to be awaited first', path: '' };
+  if (typeof tag === 'string' && OPAQUE.includes(tag)) return { what: `a ${tag}`, path: '' };
   for (const inner of Array.isArray(value) ? value.keys() : Object.keys(value)) {
     const lost = findLost((value as Record<string, unknown>)[inner], inner);
     if (lost === undefined) continue;

@@ -9,6 +9,7 @@ import { END, type End, type Reading } from '../core/read/reading.js';
 import { isWait, WAIT, type Step, type Wait } from '../core/schedule/call.js';
 import { isPromise, type Awaitable } from '../core/support/awaitable.js';
 import type { Chunk } from '../core/support/kind.js';
+import { isPending } from '../core/support/awaitable.js';
 import { isInSyncCall } from '../core/support/pause.js';
 import { validUtf8Length } from '../core/support/utf8.js';
 import { LineNumbers } from './line-numbers.js';
@@ -69,8 +70,20 @@ export class JsonLinesReading<T> implements Reading<T> {
     const { buffer, onBad } = this;
     let scan: LineScan | undefined;
     let line: LineExtent | undefined;
+    /** While a promise of `onBad` is pending, and once it has failed. */
+    let blocked: Step<never> | undefined;
+    const waitFor = (telling: Promise<unknown>): void => {
+      blocked = () => WAIT;
+      const fail = (error: unknown): void => {
+        blocked = () => {
+          throw error;
+        };
+      };
+      void telling.then(() => (blocked = undefined), fail).then(() => buffer.gate.advance());
+    };
     return () => {
       for (;;) {
+        if (blocked !== undefined) return blocked();
         if (line === undefined) {
           const position = this.#numbers.catchUp();
           const found = (scan ??= new LineScan(buffer, 0, false, this.limit)).next();
@@ -88,7 +101,8 @@ export class JsonLinesReading<T> implements Reading<T> {
         if (!(verdict instanceof NoMessage)) return verdict;
         if (error === undefined) continue;
         if (onBad === undefined) throw error;
-        onBad(error);
+        const telling: unknown = onBad(error);
+        if (isPending(telling)) waitFor(telling);
         if (isInSyncCall()) continue;
         // `onBad` may have cancelled this call, or closed the handle. The gate tries the step again only if it has not.
         buffer.gate.advance();

@@ -1,4 +1,5 @@
 import { checkFunction, checkInstance, wrongType, type CallOptions } from '../core/support/arguments.js';
+import { ignore, isPromise } from '../core/support/awaitable.js';
 import { copyBytes } from '../core/support/bytes.js';
 import * as hidden from '../core/hidden.js';
 import { CHARS, type Chunk } from '../core/support/kind.js';
@@ -75,6 +76,8 @@ function chunksOf<T>({ stream: { kind } }: OutputRef, render: Render<T>, message
   return Array.from(Array.isArray(rendered) ? rendered : [rendered], (value) => {
     const chunk = typeof value === 'string' ? value : kind.recognize(value);
     if (chunk !== undefined) return chunk;
+    // The caller gets a TypeError, so the promise's own failure has nothing to add.
+    if (isPromise<unknown>(value)) value.then(ignore, ignore);
     const expected = kind === CHARS ? 'strings, since this stream holds characters' : 'Uint8Arrays or strings';
     throw wrongType('The result of render', `one or more ${expected}`, value);
   });

@@ -5,7 +5,7 @@ import { allOver } from '../core/support/awaitable.js';
 import type { Ends } from './connection.js';
 
 /** A share that only borrows its stream, as a guard does, but keeps nobody out. */
-class Loan extends Share {
+class BorrowedShare extends Share {
   override get ownsStream(): boolean {
     return false;
   }
@@ -15,7 +15,7 @@ class Loan extends Share {
 
 function lend<H extends Handle>(end: H): H {
   const ref = end[hidden.ref];
-  return twin(end, ref.with(ref.gate, new Loan(ref.stream)));
+  return twin(end, ref.with(ref.gate, new BorrowedShare(ref.stream)));
 }
 
 /**

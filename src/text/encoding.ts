@@ -65,13 +65,13 @@ export class Encoding implements Conversion<string, Uint8Array> {
 
   appendTo(stream: object, existingStart: (count: number, mark?: Uint8Array) => Uint8Array | undefined): void {
     const name = this.#name;
-    if (this.#bom === '' && (name === 'utf-8' || !isUnicode(name))) return;
+    if (!isUnicode(name)) return;
     const start = existingStart(START_SIZE, this.#bom === '' ? undefined : this.#encoder.encode(this.#bom));
     if (start === undefined || start.length === 0) return;
     this.#bom = '';
-    const found = markedEncoding(start) ?? asciiByteOrder(start) ?? name;
+    const found = markedEncoding(start) ?? (name === 'utf-8' ? name : asciiByteOrder(start)) ?? name;
     if (found === name) return;
-    const remedy = "Set the endian or encoding option to the file's own byte order";
+    const remedy = "Set the endian or encoding option to the file's own";
     const message = `Cannot append ${name.toUpperCase()} to ${stream}, which holds ${found.toUpperCase()}. ${remedy}`;
     throw new StreamError('ENCODING', message, { position: 0 });
   }

@@ -67,7 +67,7 @@ export class InputGate extends ThreadGate {
     if (this.isHolding) this.#parkIfIdle();
   }
 
-  override checkpoint(): void {
+  override afterGuardCall(): void {
     if (this.isHolding) this.buffer.commit();
     this.member.wake();
   }

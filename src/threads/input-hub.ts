@@ -31,7 +31,7 @@ export class InputHub extends Hub {
     // A step that never finishes, and so is run again whenever the source has news.
     this.#backlog.gate.run(() => {
       if (this.isShut) return WAIT;
-      // While the ring has all that the source has given, no reader's ring can be of use.
+      // While the ring has all that the source has given, a reader's request for more is of no use.
       if (!this.#isPaused && this.#publish() && this.#low <= this.#backlog.position) return WAIT;
       this.listen();
       if (!this.#isPaused) this.#publish();

@@ -86,7 +86,7 @@ export class SharedPusher extends Pusher<Chunk> {
     return super.performThrough(ref, step, signal);
   }
 
-  /** The owner's `close()` begins with a bare one. That waits for the lock here, where DEADLOCK leaves the stream usable. */
+  /** The owner's `close()` begins with a drain that has no `action`. That waits for the lock here, where DEADLOCK leaves the stream usable. */
   override drainStep(action?: () => Awaitable<void>): RoutedStep {
     const step: RoutedStep = super.drainStep(action);
     step.isLockless = action !== undefined || this.#member.ownership === undefined;

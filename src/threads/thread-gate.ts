@@ -46,7 +46,7 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
   /**
    * Whether the first call may run. Throws what it has to fail with instead.
    *
-   * @param heeds The least death of an earlier holder that fails the call. By default, deaths are left to another call.
+   * @param heeds An earlier holder's death fails the call if it did at least this much harm. By default none does.
    * @param mayQueue Whether it waits for a lock that is held.
    */
   protected takeLock(heeds?: Death, mayQueue = true): boolean {

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as m from 'millrace';
 import { JsonLinesOutput } from 'millrace/messages';
-import { failsWith, rejection, runModule } from '../support/helpers.js';
+import { failsWith, rejection, runModule, tempPath } from '../support/helpers.js';
 import { recordingBytes } from '../support/streams.js';
 
 const endless = (pull) => new m.ByteInput(Object.assign(new m.InputBody(), { pull }));
@@ -140,6 +140,11 @@ describe('when the event loop runs dry', () => {
     expect(warnings[1]).to.match(/A write to String failed.*chunk must be a string/);
     expect(warnings[2]).to.match(/Buffered\(String\) still held output/);
     expect(warnings[3]).to.match(/Stalled.* still held output/);
+  });
+
+  it('an atomic file that was never closed gives a warning', async () => {
+    const { stderr } = await run(`await m.FileSink.make(${JSON.stringify(tempPath())}, { atomic: true }).write('a');`);
+    expect(stderr).to.match(/File\(.*\) still held output/);
   });
 
   it('a correct program says nothing', async () => {

@@ -266,3 +266,24 @@ describe('JsonLinesOutput', () => {
     expect(sink.text()).to.equal('1\n{"none":null,"empty":{},"at":"1970-01-01T00:00:00.000Z"}\n');
   });
 });
+
+describe('JSON Lines and promises', () => {
+  it('waits for a promise of onBad, and fails with its error', async () => {
+    const order = [];
+    const onBad = async ({ position }) => {
+      await null;
+      if (order.push('bad') > 2) throw new Error(`gave up at ${position}`);
+    };
+    const looping = JsonLinesInput.make(StringSource.make('x\n1\ny\n2\n'), { onBad }).forEach((value) =>
+      order.push(value),
+    );
+    expect([(await rejection(looping)).message, order]).to.deep.equal(['gave up at 4', ['bad', 1, 'bad']]);
+  });
+
+  it('refuses to write a promise, or a collection that would become {}', async () => {
+    const sink = StringSink.make();
+    for (const value of [Promise.resolve(1), { user: Promise.resolve(1) }, [new URLSearchParams('a=1')]])
+      expect(await rejection(JsonLinesOutput.make(sink).write(value))).to.be.instanceOf(TypeError);
+    expect(sink.text()).to.equal('');
+  });
+});

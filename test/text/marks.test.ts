@@ -80,6 +80,19 @@ describe('appending text', () => {
     expect([readFileSync(file, 'utf16le'), fresh.bytes().toString('utf16le')]).to.deep.equal(['\ufeffab', '\ufeffb']);
   });
 
+  it('writes one mark where the first has yet to reach the file', async () => {
+    const file = tempPath();
+    const sink = m.FileSink.make(file, { mode: 'append', atomic: true });
+    for (const text of ['a', 'b']) await m.StringSource.make(text).pipeTo(m.Utf16Output.make(sink.share()));
+    await sink.close();
+    expect(readFileSync(file, 'utf16le')).to.equal('\ufeffab');
+  });
+
+  it('refuses UTF-8 for a file that is marked as UTF-16', async () => {
+    const output = m.EncodingOutput.make(append(fileWith(Buffer.from('\ufeffa', 'utf16le'))));
+    await failsWith('ENCODING', m.StringSource.make('b').pipeTo(output), /append UTF-8 .* holds UTF-16LE/);
+  });
+
   it('refuses another byte order, and leaves the file as it was', async () => {
     for (const text of ['\ufeffa', 'unmarked']) {
       for (const bom of [true, false]) {

@@ -162,7 +162,8 @@ export abstract class Puller<C extends Chunk> extends Stream {
       this.#interruption = error;
     } else {
       // Another thread may yet put elements back, which this one could not read without its body.
-      if (this.isShared) this.failure = error;
+      // And closing would release a guard before its filter has given back.
+      if (this.isShared || this.isOnLoan) this.failure = error;
       else this.breakWith(error);
     }
   }

@@ -42,6 +42,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   #log: UndoLog<C> | undefined = undefined;
   /** The body's chunks stay in use elsewhere. */
   readonly #isLent: boolean;
+  #hasGivenBack = false;
 
   constructor(kind: Kind<C>, body: InputBody<C>, gate?: CallQueue) {
     super(kind, body, gate);
@@ -358,8 +359,10 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   }
 
   #giveBack(): void {
-    if (this.failure === undefined && !this.isClosed())
-      this.body[hidden.takeBack]?.(this.view(this.size), this.received());
+    // A filter that has failed may still hold good elements of its source's.
+    const mayGive = this.failure === undefined ? !this.isClosed() : this.inner.length > 0;
+    if (mayGive && !this.#hasGivenBack) this.body[hidden.takeBack]?.(this.view(this.size), this.received());
+    this.#hasGivenBack = true;
     if (!this.isEof()) this.restart(this.position);
   }
 

@@ -21,7 +21,7 @@ export function isWait(value: unknown): value is Wait {
 export type Step<T> = () => T | Wait;
 
 /** What a call needs of the queue that it stands in. */
-export interface CallLine {
+export interface OwningQueue {
   withdraw(call: Call): void;
   advance(): void;
   /** The first call will stay first until a guard is released, so those behind it wait for a lock. */
@@ -39,7 +39,7 @@ export class Call<T = unknown> {
   readonly step: Step<T>;
   isSettled = false;
   /** The queue that the call stands in, and its neighbours there. */
-  queue: CallLine | undefined = undefined;
+  queue: OwningQueue | undefined = undefined;
   previous: Call | undefined = undefined;
   next: Call | undefined = undefined;
   /** The share that the call was made on, and its neighbours among the calls that wait there. */

@@ -134,8 +134,8 @@ export class CallQueue implements Gate {
     return calls;
   }
 
-  /** Where a gate has this, its guards take no short cuts, and call it after each of their calls. */
-  checkpoint?(): void;
+  /** For a gate that tells other threads how far each call of a guard got. Its guards then take no fast paths. */
+  afterGuardCall?(): void;
 
   /**
    * Asked before each try of the first call, which fails with what this throws. A subclass that says no calls

@@ -29,7 +29,10 @@ export abstract class Stream {
     return false;
   }
 
-  /** Told of the step of a read that a user makes on its own, which unlike a loop or a pipe is easy to make again. */
+  /**
+   * Told of the step of a single read. A shared input reports a harmless ABANDONED only to those, since a user can simply
+   * repeat one, while a loop or a pipe would end.
+   */
   noteSingleRead?(step: Step<unknown>): void;
 
   /** This stream and all those beneath it, outermost first. */

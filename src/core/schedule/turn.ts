@@ -23,12 +23,12 @@ class TurnQueue extends CallQueue {
   }
 
   override isFree(): boolean {
-    return this.root.checkpoint === undefined && super.isFree();
+    return this.root.afterGuardCall === undefined && super.isFree();
   }
 
   /** A released turn keeps its place until the last of its calls is over, however that ends. */
   protected override dismiss(): void {
-    this.root.checkpoint?.();
+    this.root.afterGuardCall?.();
     if (!this.turn.isOpen()) void DONE.then(this.root.advance.bind(this.root));
   }
 }

@@ -47,7 +47,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
-  /** What the body last said of itself, and what the warning at exit was last told. */
+  /** The body's last answer to `isHolding`, and whether a warning at exit stands for output that is held or on its way. */
   #isBodyHolding = false;
   #wouldLoseOutput = false;
   /** Where it writes through: how many writes wait, and how many filters above it have writes at risk. */

@@ -4,6 +4,7 @@ import * as hidden from '../../core/hidden.js';
 import type { ByteOutput } from '../../core/output.js';
 import { checkChoice } from '../../core/support/arguments.js';
 import { after, DONE, ignore, isPromise, type Awaitable } from '../../core/support/awaitable.js';
+import { copyBytes } from '../../core/support/bytes.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { ErrorLatch } from '../../core/support/error-latch.js';
 import { checkOptions } from '../../core/support/options.js';
@@ -62,6 +63,8 @@ export class FileSink extends OutputBody<Uint8Array> {
   #needsCopy = false;
   /** A filter has been told that the file is empty, and may begin it with a mark. No other appender must be told so too. */
   #isFirstAppender = false;
+  /** That mark. A buffer or an atomic sink may keep it from the file for a while. */
+  #comingMark: Uint8Array | undefined = undefined;
   /** Where the next chunk goes, and where the last byte that has arrived ends. */
   #position = 0;
   #arrived = 0;
@@ -147,6 +150,11 @@ export class FileSink extends OutputBody<Uint8Array> {
     return this.#atomic !== undefined;
   }
 
+  /** @internal What an atomic sink has taken is lost unless it is closed. */
+  override [hidden.isHolding](): boolean {
+    return this.#atomic !== undefined && this.#position > 0;
+  }
+
   /** @internal Others may append too. Each chunk is one system call, which the system keeps whole. */
   override [hidden.isShared](): boolean {
     return this.#mode === 'append';
@@ -163,12 +171,16 @@ export class FileSink extends OutputBody<Uint8Array> {
   }
 
   /** @internal A descriptor that stands past the start of its file also goes on from what is there. */
-  override [hidden.existingStart](count: number): Uint8Array | undefined {
+  override [hidden.existingStart](count: number, mark?: Uint8Array): Uint8Array | undefined {
     const { descriptor } = this.#target;
     const isUnopened = this.#file.opened === undefined;
     const offset = (): number => (descriptor && inspectDescriptor(descriptor)?.offset) ?? 0;
     if (this.#mode !== 'append' && !(isUnopened && offset() > 0)) return undefined;
     const start = this.#target.readStartNow(count);
+    if (start?.length === 0) {
+      if (this.#comingMark !== undefined) return this.#comingMark;
+      this.#comingMark = mark && copyBytes(mark);
+    }
     this.#isFirstAppender = start?.length === 0 && isUnopened && !descriptor && this.#atomic === undefined;
     return start;
   }

@@ -73,7 +73,10 @@ export class FileSource extends InputBody<Uint8Array> {
     if (!follow) return new SeekableInput(new FileSource(file, { start, end, blocking }));
     if (end !== undefined && end !== Infinity) throw new TypeError('A followed file has no end. Give only its start');
     if (blocking) throw new TypeError('A followed file cannot be blocking, since nothing could then stop the wait');
-    return new SeekableInput(new FollowedFile(new Target(file), start));
+    const target = new Target(file);
+    // A pipe or a terminal waits for more by itself, and its end is final.
+    const isStream = target.descriptor !== undefined && target.statNow()?.isFile() === false;
+    return new SeekableInput(isStream ? new FileSource(file, { start }) : new FollowedFile(target, start));
   }
 
   /**
@@ -117,7 +120,7 @@ export class FileSource extends InputBody<Uint8Array> {
   /** @internal */
   override [hidden.skip](max: number): number {
     const reader = this.#seekableReader();
-    // A short way is quicker to read, and some files that the system makes up claim a few bytes more than they have.
+    // Reading through a short skip is quicker than seeking, and some files that the system makes up claim a few bytes more than they have.
     const shortest = (reader?.available() ?? Infinity) + CHUNK_SIZE;
     if (reader === undefined || max < shortest) return 0;
     const size = ifPossible(() => (this.#file.opened as OpenFile).sizeNow()) ?? 0;

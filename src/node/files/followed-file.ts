@@ -109,21 +109,23 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
   *#read(file: OpenFile): Task<Uint8Array> {
     const scratch = (this.#scratch ??= Buffer.allocUnsafeSlow(OVERLAP + CHUNK_SIZE * 4));
     const before = this.#before;
-    const count = yield* file.read(scratch, scratch.length, this.#offset - before.length);
+    // At the start and after a seek, there is nothing to check yet, but the next read will need these bytes.
+    const overlap = before.length || (file.stats.isFile() ? Math.min(OVERLAP, this.#offset) : 0);
+    const count = yield* file.read(scratch, scratch.length, this.#offset - overlap);
     const isTruncated =
       before.length > 0
         ? count < before.length || !isStillThere(before, scratch.subarray(0, before.length))
-        : count === 0 && file.stats.isFile() && (yield* file.size()) < this.#offset;
+        : count <= overlap && file.stats.isFile() && (yield* file.size()) < this.#offset;
     if (isTruncated) {
       // A borrowed descriptor has to know where it stood, before it can go back.
       yield* file.size();
       this.#startAgain();
       return yield* this.#read(file);
     }
-    if (count === before.length) return BYTES.empty;
-    this.#offset += count - before.length;
+    if (count < overlap) return BYTES.empty;
+    this.#offset += count - overlap;
     if (file.stats.isFile()) this.#before = copyBytes(scratch, Math.max(0, count - OVERLAP), count);
-    return copyBytes(scratch, before.length, count);
+    return copyBytes(scratch, overlap, count);
   }
 
   #startAgain(): void {

@@ -125,6 +125,9 @@ export class OpenFile {
   /** Writes all of `bytes`, at `position` if the file can seek, and tells `count` of each part that has arrived. */
   *write(bytes: Uint8Array, position: number | 'end', count: (length: number) => void = ignore): Task<void> {
     const start = position !== 'end' ? position : this.canSeek && !(this.#flags & O_APPEND) ? yield* this.size() : 0;
+    // A borrowed descriptor that stands at the end moves on with it, or its owner's next write would land on this one.
+    if (position === 'end' && this.#isBorrowed && this.canSeek && !(this.#flags & O_APPEND))
+      this.#standing = inspectDescriptor(this.#descriptor)?.offset === start ? start : NaN;
     for (let done = 0; done < bytes.length;) {
       const rest = done === 0 ? bytes : bytes.subarray(done);
       const length = yield* this.#transfer('write', rest, Math.min(rest.length, LONGEST_WRITE), start + done);

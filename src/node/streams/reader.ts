@@ -27,7 +27,7 @@ export class NodeReader {
   readonly #emitted = new ChunkQueue(BYTES);
   readonly #body: BodyWatch | undefined;
   readonly #stops: (() => void)[] = [];
-  /** The first word counts. */
+  /** The first outcome wins. */
   #outcome: Outcome | undefined = undefined;
   #delivered = 0;
   /** Set while a stream that emits may be paused; some start that way. */

@@ -103,3 +103,20 @@ describe('a file that is open', () => {
     });
   }
 });
+
+describe('appending to a descriptor that stands at its end', () => {
+  it("moves it on, so that its owner's writes come after", async function () {
+    needFile(this, '/proc/self/fdinfo');
+    const path = tempPath();
+    const fd = fs.openSync(path, 'w');
+    const output = m.FileSink.make(fd, { mode: 'append' });
+    for (const text of ['one ', 'two ']) {
+      await output.write(text);
+      await output.flush();
+      fs.writeSync(fd, '| ');
+    }
+    await output.close();
+    fs.closeSync(fd);
+    expect(textOf(path)).to.equal('one | two | ');
+  });
+});

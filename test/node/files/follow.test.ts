@@ -48,6 +48,33 @@ describe('a followed file', () => {
     expect(await input.readLine()).to.equal('4');
   });
 
+  it('sees a truncation though it has delivered nothing yet', async () => {
+    const path = fileWith('old\n');
+    await using input = follow(path, { start: 4 });
+    let first;
+    let hasRead = false;
+    const noteRead = (read, ...args) =>
+      read(...args.slice(0, -1), (...outcome) => ((hasRead = true), args.at(-1)(...outcome)));
+    await withFs({ read: noteRead }, () => ((first = input.readLine()), until(() => hasRead)));
+    fs.writeFileSync(path, 'new 1\nnew 2\n');
+    expect(await first).to.equal('new 1');
+  });
+
+  it('may be a descriptor, of a file or a pipe', async () => {
+    const path = fileWith('1\n');
+    const fd = fs.openSync(path);
+    const input = follow(fd);
+    for (const line of ['1', '2', '3']) {
+      expect(await input.readLine()).to.equal(line);
+      fs.appendFileSync(path, `${Number(line) + 1}\n`);
+    }
+    await input.close();
+    fs.closeSync(fd);
+    const program =
+      "import { FileSource } from 'millrace'; console.log(`${await FileSource.make(0, { follow: true }).readAll()}`)";
+    expect((await runModule(program, { input: 'piped' })).stdout).to.equal('piped\n');
+  });
+
   it('reads a renamed file to its end before the new one', async () => {
     const path = fileWith('1\n');
     await using input = follow(path);
