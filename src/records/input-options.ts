@@ -127,7 +127,7 @@ export function settingsOf(shape: Shape, given: RecordInputOptions | undefined):
     dialect: dialectOf(options),
     hasHeader: checkBoolean('header', header),
     decimal: checkChoice('decimal', decimal, ['auto', '.', ',']),
-    dateOrder: dateOrder === undefined ? undefined : checkChoice('dateOrder', dateOrder, ['dmy', 'mdy']),
+    dateOrder: dateOrder === undefined ? undefined : checkChoice<DateOrder>('dateOrder', dateOrder, ['dmy', 'mdy']),
     firstYear: checkYear(firstYear),
     comment,
     nulls: nulls === undefined ? undefined : new Set(checkStrings('nulls', nulls)),
