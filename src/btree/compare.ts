@@ -1,5 +1,6 @@
 import { isDate } from '#platform';
-import { checkFunction, describeValue } from '../core/support/arguments.js';
+import { checkFunction } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 
 /** Negative if `a` comes before `b`, positive if after, zero if they count as the same. */
 export type Compare<T> = (a: T, b: T) => number;

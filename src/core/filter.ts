@@ -10,7 +10,8 @@ import type { Pusher } from './write/pusher.js';
 import { Output, type OutputOf } from './output.js';
 import { borrowChunk, takeChunk } from './read/transfer.js';
 import type { ReadBuffer } from './read/read-buffer.js';
-import { giveChunk, isTransactional } from './write/writing.js';
+import { giveChunk } from './write/writing.js';
+import { isTransactional } from './write/writing-handle.js';
 
 /** The base of filters that read `From` and deliver `C`. It forwards everything that a subclass leaves alone. */
 export abstract class InputFilter<C extends Chunk, From extends Chunk = C> extends InputBody<C> {

@@ -3,12 +3,11 @@ import {
   checkChoice,
   checkInstance,
   checkInteger,
-  describeBytes,
-  describeValue,
   signalOf,
   type CallOptions,
   type LimitOptions,
 } from './support/arguments.js';
+import { describeBytes, describeValue } from './support/describe.js';
 import { CHUNK_SIZE } from './body.js';
 import { isWait, WAIT, type Step } from './schedule/call.js';
 import { incomplete, StreamError } from './errors.js';
@@ -20,7 +19,8 @@ import type { StreamRef } from './schedule/stream-ref.js';
 import { callAttempt } from './read/attempt.js';
 import type { Awaitable } from './support/awaitable.js';
 import type { ByteOutput, Output } from './output.js';
-import { atEnd, callRead, performRead, ReadingIterator, useUp, visitAll } from './read/reading.js';
+import { atEnd, callRead, performRead } from './read/reading.js';
+import { ReadingIterator, useUp, visitAll } from './read/loops.js';
 import { scanLiteral, scanUntil } from './read/scanning.js';
 import { ChunkReading, consume } from './read/transfer.js';
 import type { ReadBuffer } from './read/read-buffer.js';

@@ -9,7 +9,8 @@ import { drive } from './support/drive.js';
 import { copyAll } from './write/copy.js';
 import { ByteWriteBuffer, CharWriteBuffer } from './write/write-buffer.js';
 import { Pusher } from './write/pusher.js';
-import { answerWrite, callWrite, canWriteNow, finishWrite, takeOver, WritingHandle } from './write/writing.js';
+import { answerWrite, callWrite, canWriteNow, finishWrite } from './write/writing.js';
+import { takeOver, WritingHandle } from './write/writing-handle.js';
 
 /**
  * A handle to a stream that takes bytes or characters.

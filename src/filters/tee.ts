@@ -5,7 +5,8 @@ import { OutputBody } from '../core/body.js';
 import * as hidden from '../core/hidden.js';
 import type { Chunk } from '../core/support/kind.js';
 import { makeOutput, Output, type OutputOf } from '../core/output.js';
-import { giveChunk, isTransactional } from '../core/write/writing.js';
+import { giveChunk } from '../core/write/writing.js';
+import { isTransactional } from '../core/write/writing-handle.js';
 import { commonKind } from './several.js';
 
 /** `Promise.all`, with no promise where none is pending. */

@@ -1,5 +1,6 @@
 import { inspect, type InspectOptions } from '#platform';
-import { checkInstance, describeValue, wrongType } from '../core/support/arguments.js';
+import { checkInstance, wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { Output, type ByteOutput, type CharOutput } from '../core/output.js';
 import { formatNumber } from './numbers.js';
 import { pad, parseSpec, Refusal, type Spec } from './spec.js';

@@ -1,5 +1,5 @@
 import { isDate } from '#platform';
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { isPromise } from '../core/support/awaitable.js';
 import type { ByteOutput, CharOutput } from '../core/output.js';
 import { MessageOutput } from './message-output.js';

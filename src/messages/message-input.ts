@@ -8,7 +8,8 @@ import type { ByteInput, CharInput } from '../core/inputs.js';
 import type { Chunk } from '../core/support/kind.js';
 import { checkOptions } from '../core/support/options.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
-import { ReadingIterator, readNext, visitAll, type AnyReading } from '../core/read/reading.js';
+import { readNext, type AnyReading } from '../core/read/reading.js';
+import { ReadingIterator, visitAll } from '../core/read/loops.js';
 import { ParserReading } from './parser-reading.js';
 
 /**

@@ -8,7 +8,8 @@ import type { Pusher } from '../core/write/pusher.js';
 import { Output, type ByteOutput, type CharOutput } from '../core/output.js';
 import { callWriteAll } from '../core/write/write-all.js';
 import type { WriteBuffer } from '../core/write/write-buffer.js';
-import { answerWrite, callWrite, canWriteNow, finishWrite, WritingHandle } from '../core/write/writing.js';
+import { answerWrite, callWrite, canWriteNow, finishWrite } from '../core/write/writing.js';
+import { WritingHandle } from '../core/write/writing-handle.js';
 
 type OutputRef = StreamRef<Pusher<Chunk>>;
 type Render<T> = (message: T) => Chunk | Chunk[];

@@ -9,7 +9,7 @@ import { messageOf, StreamError } from '../core/errors.js';
 import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
-import { useUp } from '../core/read/reading.js';
+import { useUp } from '../core/read/loops.js';
 import { checkOptions } from '../core/support/options.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { checkAddress, showAddress, type Address } from './address.js';

@@ -1,4 +1,4 @@
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Description, Field } from '../data/types/description.js';
 
 /** An instance, or the fields that were stored of one. */

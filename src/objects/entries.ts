@@ -1,5 +1,5 @@
 // Matches the classes that a stream describes with those that the program declares.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Format } from '../data/codec/codec.js';
 import type { Class } from './class.js';
 import { fieldsReaders, type ReadFields } from './fields.js';

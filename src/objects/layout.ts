@@ -1,5 +1,6 @@
 // Which fields of an instance are stored, and how they get back into one.
-import { describeValue, wrongType } from '../core/support/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { ignore, isPromise } from '../core/support/awaitable.js';
 import { cached } from '../data/codec/codec.js';
 import { resolve, type Description, type Field, type StructDescription } from '../data/types/description.js';

@@ -1,5 +1,6 @@
 import { utf8Length } from '#platform';
-import { checkFunction, checkInteger, describeValue, wrongType } from '../core/support/arguments.js';
+import { checkFunction, checkInteger, wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { checkOptions } from '../core/support/options.js';
 import { struct } from '../data/types/builders.js';
 import { cached } from '../data/codec/codec.js';

@@ -3,7 +3,7 @@
 // Instances are numbered afresh in each record, so only the table of classes outlives a read. It changes when a read
 // has succeeded, and changes back if an attempt puts that record back.
 import type { ReadBuffer } from '../core/read/read-buffer.js';
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Chunk } from '../core/support/kind.js';
 import type { Codec, Format } from '../data/codec/codec.js';
 import type { ReadCursor } from '../data/codec/read-cursor.js';

@@ -1,7 +1,7 @@
 // Notices an upgrade that gives a field a value of another type. The read goes on, as the value may serve its program
 // well; but the instance could not be written again, and that would otherwise show only much later.
 import { isDate, isTypedArray, isUint8Array, warn } from '#platform';
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Description, Field } from '../data/types/description.js';
 import { numberTest } from '../data/types/numbers.js';
 import { isHolding, type Class, type Values } from './class.js';

@@ -1,4 +1,4 @@
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Stream } from '../core/schedule/stream.js';
 import type { Codec, Format } from '../data/codec/codec.js';
 import type { Description } from '../data/types/description.js';

@@ -1,5 +1,5 @@
 // Amounts of money as banks spell them: -$8.00, 8,00 €, ($8.00), 8.00- and EUR 8.00.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Lessons } from './lessons.js';
 
 /** An amount, taken apart. */

@@ -1,6 +1,6 @@
 // Finding a header whose names are not known in advance: that of a `t.record`, or the one that a tuple or an array passes
 // over. It is the first row, unless that stands behind a `#` or, for a `t.record`, the rows under it show it to be a title.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { isValue } from './cell-readers.js';
 import { takesEmpty } from './columns.js';
 import { behindMark, Header } from './header.js';

@@ -1,6 +1,6 @@
 // What a row type means for a table: its columns, and how their values make up a record.
 import { utf8Length } from '#platform';
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { isChar, sizeProblem, textExtent } from '../data/types/checks.js';
 import {
   describe,

@@ -1,6 +1,6 @@
 // Noticing another header among the rows of a table: the same one again, as in joined files, or one that shows the
 // first to be wrong.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { behindMark, Header, StructHeader } from './header.js';
 import type { Settings } from './input-options.js';
 import { listNames } from './names.js';

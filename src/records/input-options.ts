@@ -1,5 +1,6 @@
 import type { StreamError } from '../core/errors.js';
-import { checkChoice, checkFunction, describeValue, wrongType } from '../core/support/arguments.js';
+import { checkChoice, checkFunction, wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { checkOptions } from '../core/support/options.js';
 import type { Shape } from './columns.js';
 import type { DateOrder } from './dates.js';

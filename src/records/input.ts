@@ -1,7 +1,8 @@
 import { Handle } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
 import { CharInput } from '../core/inputs.js';
-import { callRead, ReadingIterator, readNext, visitAll } from '../core/read/reading.js';
+import { callRead, readNext } from '../core/read/reading.js';
+import { ReadingIterator, visitAll } from '../core/read/loops.js';
 import type { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkInstance, type CallOptions } from '../core/support/arguments.js';
 import type { Type } from '../data/types/type.js';

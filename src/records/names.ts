@@ -1,5 +1,5 @@
 // The names in a header: making them distinct, and finding a struct's fields among them.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 
 const MOST_NAMES_SHOWN = 50;
 

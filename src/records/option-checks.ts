@@ -1,5 +1,6 @@
 // Checks that the options of readers and of writers share.
-import { describeValue, wrongType } from '../core/support/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { WHITESPACE } from './split.js';
 
 /** Whether `text` is one character that can separate or quote cells. */

@@ -1,5 +1,5 @@
 // From the cells of a row to its record: counting them, reading each, and assembling the values.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { arrayAssembler, structAssembler, type Assemble, type Refuse, type Slot } from './assembly.js';
 import { cellReader, convert, gapHint, plainNumbersOf, type Notation } from './cell-readers.js';
 import { columnLabel, isNumeric, takesEmpty, type Shape } from './columns.js';

@@ -7,7 +7,7 @@ import { LineMarks } from '../core/read/line-marks.js';
 import { LineScan } from '../core/read/line-scan.js';
 import type { ReadBuffer } from '../core/read/read-buffer.js';
 import { isWait, WAIT, type Wait } from '../core/schedule/call.js';
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { countSyncCall } from '../core/support/pause.js';
 import type { Settings } from './input-options.js';
 import { filledLength, Splitter, WHITESPACE, type Dialect, type Fault } from './split.js';

@@ -2,7 +2,7 @@
 //
 // Types settle most rows. Strings fit any cut, so for them a first row may be a title, or an item in a list of one
 // column. That is checked against the rows at hand; since there may be none, later rows are watched as well.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import type { Settings } from './input-options.js';
 import { BadRow } from './row-converter.js';
 import { ambiguity, declaredSeparator, detectSeparators, isProse, narrowSeparators } from './separators.js';

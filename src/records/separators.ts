@@ -1,5 +1,5 @@
 // Which separators suit a row, and which of several the rows after it favour. These functions keep no state.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { resembles } from './cell-readers.js';
 import type { Settings } from './input-options.js';
 import { isMark } from './option-checks.js';

@@ -1,5 +1,5 @@
 // Finding the header of a struct: the first row that names its fields, below any titles.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { isValue } from './cell-readers.js';
 import { behindMark, StructHeader } from './header.js';
 import { MOST_TITLE_LENGTH, type HeaderOutcome, type HeaderSearch } from './header-search.js';

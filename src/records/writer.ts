@@ -1,6 +1,6 @@
 // From a record to the text of its row. Whatever is written has to read back the same with no options, so besides the
 // cells that hold structure, quotes go on those from which a reader would draw a wrong conclusion about the table.
-import { describeValue } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { convert } from './cell-readers.js';
 import { cellWriter, type CellWriter, type Style } from './cell-writers.js';
 import { columnLabel, isNumeric, takesEmpty, type Shape } from './columns.js';

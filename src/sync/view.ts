@@ -2,7 +2,7 @@
 // class's own, whose methods call the class's and see to it that no promise gets out.
 import { Handle, twin } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
-import { ReadingIterator } from '../core/read/reading.js';
+import { ReadingIterator } from '../core/read/loops.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import { checkFunction } from '../core/support/arguments.js';
 import { DONE, ignore, isPromise, throwIfFailed } from '../core/support/awaitable.js';

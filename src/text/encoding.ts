@@ -1,5 +1,6 @@
 import { concatBytes } from '../core/support/bytes.js';
-import { checkChoice, describeValue } from '../core/support/arguments.js';
+import { checkChoice } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { CHUNK_SIZE } from '../core/body.js';
 import { StreamError } from '../core/errors.js';
 import { CHARS } from '../core/support/kind.js';

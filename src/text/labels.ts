@@ -1,6 +1,7 @@
 // From the label that a user gives to a canonical name, and to its decoder.
 import { codePageName } from '#platform';
-import { describeValue, wrongType } from '../core/support/arguments.js';
+import { wrongType } from '../core/support/arguments.js';
+import { describeValue } from '../core/support/describe.js';
 import { makeCodePageDecoder } from './code-page-decoders.js';
 import type { Decoder } from './decoder.js';
 import { Latin1Decoder, Utf16Decoder, Utf32Decoder, Utf8Decoder } from './unicode-decoders.js';

@@ -8,7 +8,7 @@ import { checkOptions } from '../core/support/options.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
 import { ByteOutput, CharOutput, Output, type OutputOf } from '../core/output.js';
 import { withGuards, type Locked } from '../core/schedule/guard.js';
-import { takeOver } from '../core/write/writing.js';
+import { takeOver } from '../core/write/writing-handle.js';
 import { AttachedMember } from './attached-member.js';
 import type { Hub } from './hub.js';
 import { ParkingRef } from './input-gate.js';

@@ -11,7 +11,8 @@ import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import type { Chunk } from '../support/kind.js';
 import { PairKeeper } from '../support/surrogates.js';
 import type { Pusher } from './pusher.js';
-import { giveChunk, performWrite, type WritingHandle } from './writing.js';
+import { giveChunk, performWrite } from './writing.js';
+import { type WritingHandle } from './writing-handle.js';
 
 /** Moves chunks from an input to an output. The loop is in no generator, where it would be slower. */
 class Copy {

@@ -1,5 +1,5 @@
 // The endian format and XDR, which differ only in how they lay out the same parts.
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { cached, type Codec, type Format } from '../codec/codec.js';
 import { givenEarlier, readEarlier } from '../codec/earlier.js';
 import { itemwiseCodec, makeFormat, meaningless, type OwnDescription } from '../codec/format.js';

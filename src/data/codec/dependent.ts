@@ -1,5 +1,5 @@
 // The types that earlier fields decide, which are the same in every format: `t.when`, `t.choose` and `t.auto`.
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { resolve, type Described, type Description } from '../types/description.js';
 import { describeEarlier } from '../types/earlier.js';
 import type { Codec, Compile } from './codec.js';

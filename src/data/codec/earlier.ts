@@ -1,6 +1,6 @@
 // Reading and writing with the values of earlier fields.
 import { messageOf } from '../../core/errors.js';
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { resolve, type Description, type EarlierValue } from '../types/description.js';
 import { describeEarlier } from '../types/earlier.js';
 import type { Codec, Compile } from './codec.js';

@@ -1,4 +1,4 @@
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { Guesses, type Guess } from './guesses.js';
 import { Walk } from './walk.js';
 

@@ -1,6 +1,6 @@
 // The values that are one word, or one quoted string, in the text format.
 import { asBytes, decodeUtf8, encodeUtf8, isUtf8, utf8Length } from '#platform';
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import type { StreamError } from '../../core/errors.js';
 import { transferable } from '../../core/support/bytes.js';
 import { maskQuoted, unmask } from '../../format/mask.js';

@@ -1,5 +1,6 @@
 // The checks of arguments that several functions of `t` share.
-import { checkBound, checkFunction, checkInteger, describeValue, wrongType } from '../../core/support/arguments.js';
+import { checkBound, checkFunction, checkInteger, wrongType } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { describe, type Description, type EarlierValue, type Extent } from './description.js';
 import { isEarlier } from './earlier.js';
 import type { ArraySize } from './type.js';

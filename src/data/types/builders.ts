@@ -1,5 +1,6 @@
 // The functions of `t`. Each checks its arguments and returns a description.
-import { checkFunction, checkInteger, describeValue, wrongType } from '../../core/support/arguments.js';
+import { checkFunction, checkInteger, wrongType } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { encodingName } from '../../text/labels.js';
 import {
   define,

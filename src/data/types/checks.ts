@@ -1,6 +1,6 @@
 // Which values fit which types. The formats share these rules, for what they write and for what they read.
 import { encodeUtf8, isDate, isTypedArray, isUint8Array, utf8Length } from '#platform';
-import { describeValue } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import {
   resolve,
   type ArrayDescription,

@@ -1,5 +1,6 @@
 // The `earlier` function that a stage of a struct is given, and what it returns.
-import { describeValue, wrongType } from '../../core/support/arguments.js';
+import { wrongType } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import type { EarlierValue, Field, Stages } from './description.js';
 
 const made = new WeakSet<object>();

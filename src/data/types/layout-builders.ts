@@ -1,6 +1,7 @@
 // The functions of `t` for other people's formats. Each checks its arguments and returns a description.
 import { encodeLatin1, isUint8Array } from '#platform';
-import { checkChoice, checkInteger, describeValue, wrongType } from '../../core/support/arguments.js';
+import { checkChoice, checkInteger, wrongType } from '../../core/support/arguments.js';
+import { describeValue } from '../../core/support/describe.js';
 import { copyBytes } from '../../core/support/bytes.js';
 import { checkCount, checkKeysOf, describeCountType, entriesOf, extentOf } from './arguments.js';
 import { ENDIANS, orderOf, type Endian } from './byte-order.js';

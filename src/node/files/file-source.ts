@@ -1,7 +1,7 @@
 import { CHUNK_SIZE, InputBody } from '../../core/body.js';
 import * as hidden from '../../core/hidden.js';
 import type { ByteInput } from '../../core/inputs.js';
-import { useUp } from '../../core/read/reading.js';
+import { useUp } from '../../core/read/loops.js';
 import { checkBound, checkInteger } from '../../core/support/arguments.js';
 import { after, type Awaitable } from '../../core/support/awaitable.js';
 import { drive, type Task } from '../../core/support/drive.js';

@@ -111,7 +111,10 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
     const before = this.#before;
     // At the start and after a seek, there is nothing to check yet, but the next read will need these bytes.
     const overlap = before.length || (file.stats.isFile() ? Math.min(OVERLAP, this.#offset) : 0);
-    const count = yield* file.read(scratch, scratch.length, this.#offset - overlap);
+    let count = yield* file.read(scratch, scratch.length, this.#offset - overlap);
+    // A read of the user's descriptor stops where that stands.
+    if (count === overlap && count > 0 && this.#target.descriptor)
+      count += yield* file.read(scratch.subarray(count), scratch.length - count, this.#offset);
     const isTruncated =
       before.length > 0
         ? count < before.length || !isStillThere(before, scratch.subarray(0, before.length))
