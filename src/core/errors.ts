@@ -50,11 +50,21 @@ export function incomplete(
   return new IncompleteError('INCOMPLETE', message, { ...options, elementsProcessed });
 }
 
-/** The message of anything that can be thrown. */
+/** How far `messageOf` follows causes, which may form a cycle. */
+const MOST_CAUSES = 8;
+
+/** The message of anything that can be thrown. Where that is empty, its cause's stands in, or else its name. */
 export function messageOf(error: unknown): string {
-  const message = (error as { message?: unknown } | null | undefined)?.message;
-  if (typeof message === 'string') return message;
-  return typeof error === 'object' && error !== null ? 'no message given' : String(error);
+  const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
+  let link = error as Partial<AggregateError> | null | undefined;
+  for (let depth = 0; depth <= MOST_CAUSES && link; depth++) {
+    const message = typeof link === 'string' ? link : link.message;
+    if (isText(message)) return message;
+    // A connection that was refused at each of a host's addresses fails with an AggregateError that has no message.
+    link = link.cause ?? link.errors?.[0];
+  }
+  const name = typeof error === 'object' && error !== null ? (error as Partial<Error>).name : String(error);
+  return isText(name) ? name : 'no message given';
 }
 
 /** Passes a `StreamError` through, so the first error keeps its code along a chain; anything else becomes IO. */
