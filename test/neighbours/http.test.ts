@@ -106,6 +106,44 @@ for (const [name, open] of Object.entries(PROTOCOLS)) {
       await output.close();
     });
 
+    for (const [length, data, code] of [
+      [10, 'abc', 'INCOMPLETE'],
+      [10, '', 'INCOMPLETE'],
+      [2, 'abc', 'LIMIT'],
+      [0, 'abc', 'LIMIT'],
+    ]) {
+      it(`refuses ${data.length} bytes for a content-length of ${length}`, async () => {
+        for (const hasHead of [true, false]) {
+          const { answer, client, response } = await open({ method: 'GET' });
+          const headers = { 'content-length': length, 'cache-control': 'no-transform' };
+          quiet(client).on('response', (reply) => reply.on && quiet(reply));
+          if (hasHead || !response.setHeader) answer(200, headers);
+          else for (const header of Object.entries(headers)) response.setHeader(...header);
+          expect((await failsWith(code, send(data, response))).message).to.include('content-length');
+        }
+      });
+    }
+
+    it('takes a content-length that counts no body, or what others write too', async () => {
+      const headers = { 'content-length': 3, 'cache-control': 'no-transform' };
+      for (const [method, status] of Object.entries({ HEAD: 200, GET: 304 })) {
+        const exchange = await open({ method });
+        exchange.answer(status, headers);
+        await Promise.all([replyOf(exchange), send('', exchange.response)]);
+      }
+      for (const theirs of [0, 1]) {
+        const exchange = await open({ method: 'GET' });
+        exchange.answer(200, headers);
+        const [reply, output] = [replyOf(exchange), m.WritableSink.make(exchange.response)];
+        for (const [index, letter] of [...'abc'].entries())
+          await (index === theirs
+            ? exchange.response.write(letter)
+            : Promise.all([output.write(letter), output.flush()]));
+        await output.close();
+        expect(String(await reply)).to.equal('abc');
+      }
+    });
+
     it('reads a request after its reply has gone, if it attached before', async () => {
       const exchange = await open();
       const input = m.ReadableSource.make(exchange.request);
@@ -221,7 +259,53 @@ describeNeighbour('neighbours: pipelined requests of HTTP/1.1', () => {
   });
 });
 
+describeNeighbour('neighbours: an HTTP/1.1 server', () => {
+  it('ignores a content-length that compression removes', async () => {
+    for (const length of [2, 10]) {
+      const exchange = await http1Exchange({ method: 'GET', compresses: true });
+      exchange.response.setHeader('content-length', length);
+      const [reply] = await Promise.all([exchange.reply.then(receive), send('abc', exchange.response)]);
+      expect(String(zlib.gunzipSync(reply))).to.equal('abc');
+    }
+  });
+
+  for (const order of ['close reply', 'wait close reply', 'reply wait close']) {
+    it(`serves the next request after one that was left open unread: ${order}`, async () => {
+      const server = http.createServer(async (request, response) => {
+        const input = m.ReadableSource.make(request, { leaveOpen: true });
+        const steps = { close: () => input.close(), reply: () => response.end(request.url), wait: turns };
+        for (const step of order.split(' ')) await steps[step]();
+      });
+      const socket = net.connect(await support.listen(server));
+      for (const path of ['/first', '/second'])
+        socket.write(`POST ${path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${DATA.length}\r\n\r\n${DATA}`);
+      expect(String(await m.ReadableSource.make(socket).readUntil('/second'))).to.include('/first');
+    });
+  }
+
+  it('keeps a request that was left open for its next reader', async () => {
+    const { client, reply, request, response } = await http1Exchange();
+    const input = m.ReadableSource.make(request, { leaveOpen: true });
+    await turns();
+    await input.close();
+    const chunks = [];
+    request.on('data', (chunk) => chunks.push(chunk));
+    await turns();
+    await Promise.all([reply, send('go on', response)]);
+    await Promise.all([once(request, 'end'), send('late', client)]);
+    expect(chunks.join('')).to.equal('late');
+  });
+});
+
 describeNeighbour('neighbours: an HTTP/1.1 client', () => {
+  it('refuses an upload that contradicts its content-length', async () => {
+    const address = await support.listen(http.createServer());
+    for (const [code, length] of Object.entries({ LIMIT: 2, INCOMPLETE: 10 })) {
+      const headers = { 'content-length': length };
+      await failsWith(code, send('abc', http.request({ ...address, method: 'POST', headers, agent: false })));
+    }
+  });
+
   it('fails an upload that cannot connect', async () => {
     const server = http.createServer();
     const address = await support.listen(server);

@@ -5,7 +5,9 @@ import fs from 'node:fs';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import zlib from 'node:zlib';
+import { Minipass } from 'minipass';
 import SonicBoom from 'sonic-boom';
+import streamx from 'streamx';
 import tar from 'tar-stream';
 import * as m from 'millrace';
 import { failsWith, fileWith, needFile, rejection, run, tempPath } from '../support/helpers.js';
@@ -182,6 +184,38 @@ describeNeighbour('neighbours: two directions', () => {
     const [reply] = await Promise.all([m.ReadableSource.make(far).readAll(), m.MemorySource.make(DATA).pipeTo(output)]);
     expect(reply.equals(DATA)).to.equal(true);
   });
+
+  it('frees a socket whose peer stays half open', async () => {
+    const { near, far } = await socketPair();
+    const [input, output] = [m.ReadableSource.make(near), m.WritableSink.make(near)];
+    await Promise.all([output.write('bye'), input.close()]);
+    await Promise.all([output.close(), once(near, 'close')]);
+    expect(String(await m.ReadableSource.make(far).readAll())).to.equal('bye');
+  });
+
+  for (const [name, make] of Object.entries({
+    PassThrough: () => new PassThrough(),
+    gzip: () => zlib.createGzip({ level: 0 }),
+    minipass: () => new Minipass(),
+    streamx: () => new streamx.PassThrough(),
+  })) {
+    it(`fails the writer of ${name} once its reader has closed`, async () => {
+      const stream = make();
+      const input = m.ReadableSource.make(stream);
+      const sending = failsWith('IO', send(Buffer.alloc(5e6), stream));
+      await input.readExactly(1);
+      await input.close();
+      expect((await sending).cause.code).to.equal('EPIPE');
+    });
+
+    it(`closes the writer of ${name} whose reader had all that was written`, async () => {
+      const stream = make();
+      const [input, output] = [m.ReadableSource.make(stream), m.WritableSink.make(stream)];
+      await Promise.all([output.writeLine('all'), output.flush(), input.readUntil('all\n')]);
+      await input.close();
+      await output.close();
+    });
+  }
 
   it('closes the writing side of a Duplex whose other side goes on', async () => {
     for (const stream of [new PassThrough(), zlib.createGzip()]) {

@@ -8,6 +8,7 @@ import { copyBytes } from '../../core/support/bytes.js';
 import { drive, wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { ErrorLatch } from '../../core/support/error-latch.js';
 import { checkOptions } from '../../core/support/options.js';
+import { Unreported } from '../../core/write/unreported.js';
 import { SeekableOutput, type Seekable } from '../../ends/seekable.js';
 import { AtomicFile } from './atomic-file.js';
 import { Lazy } from './lazy.js';
@@ -71,6 +72,8 @@ export class FileSink extends OutputBody<Uint8Array> {
   /** The last write, until it has succeeded. `push` does not wait for it, so the next chunk is prepared meanwhile. */
   #writing: Promise<void> | undefined = undefined;
   readonly #writeFailed = new ErrorLatch();
+  /** Warns at exit of a write that failed after its `push`. The next call takes that over: it fails, and `abort` follows. */
+  readonly #unreported = new Unreported(this);
   /** Why nothing may be written, nor the file opened. */
   #refusal: StreamError | undefined = undefined;
   #isAborted = false;
@@ -142,6 +145,7 @@ export class FileSink extends OutputBody<Uint8Array> {
   /** @internal */
   override abort(): Awaitable<void> {
     this.#isAborted = true;
+    for (const error of this.#unreported.errors()) this.#unreported.remove(error);
     return drive(this.#abort());
   }
 
@@ -218,7 +222,10 @@ export class FileSink extends OutputBody<Uint8Array> {
       this.#writing = writing;
       writing.then(
         () => (this.#writing = undefined),
-        (error: unknown) => this.#writeFailed.raise(error),
+        (error: unknown) => {
+          if (!this.#isAborted) this.#unreported.add(error);
+          this.#writeFailed.raise(error);
+        },
       );
     });
   }

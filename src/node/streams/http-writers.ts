@@ -1,13 +1,28 @@
 // The writers for HTTP messages. All of them emit `'finish'` also when their connection is lost.
 import type { OutgoingMessage } from 'node:http';
+import { incomplete, StreamError } from '../../core/errors.js';
 import { ignore, type Awaitable } from '../../core/support/awaitable.js';
-import { listen } from './foreign.js';
 import { afterSocketCloses, type AnyHttp2Stream } from './http.js';
+import { intercept } from './intercept.js';
+import { listen } from './listen.js';
 import type { NodeStream } from './shapes.js';
 import { NodeWriter } from './writer.js';
 
+/** What a message may have beyond a stream's members. */
+interface Message {
+  readonly headersSent?: boolean;
+  getHeader?(name: string): unknown;
+  /** Fixes the head, as the first write would. */
+  _implicitHeader?(): void;
+  flush?(): void;
+}
+
 /** A response may have been taken over by middleware that compresses it, drops callbacks, and adds a `flush`. */
-abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & { flush?(): void }> {
+abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & Message> {
+  /** Whether the body has no bytes but ours. Undefined until our first write. */
+  #isOnlyWriter: boolean | undefined = undefined;
+  #isWriting = false;
+
   override flush(): Awaitable<void> {
     if (this.arrived < this.written) this.stream.flush?.();
     return super.flush();
@@ -15,6 +30,44 @@ abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & { flush?(
 
   /** The `content-length` that was sent, if any. */
   protected abstract declaredLength(): unknown;
+
+  /** Whether its `content-length` counts the bytes of a body. It does not in answer to HEAD, for one. */
+  protected abstract hasCountedBody(): boolean;
+
+  /** Whether anyone may have written to the body. */
+  protected abstract mayHaveBegun(): boolean;
+
+  /** The peer would take a surplus for the next message, so a chunk that has one is not sent. */
+  protected override write(chunk: Uint8Array): unknown {
+    this.#isOnlyWriter ??= this.#watchForOthers();
+    const length = this.#lengthIf((declared) => this.written > declared);
+    if (length !== undefined)
+      throw new StreamError('LIMIT', `The HTTP body is longer than its content-length of ${length}`, {
+        position: this.arrived,
+      });
+    this.#isWriting = true;
+    try {
+      return super.write(chunk);
+    } finally {
+      this.#isWriting = false;
+    }
+  }
+
+  protected override finish(): Awaitable<void> {
+    this.refuseShortBody();
+    return super.finish();
+  }
+
+  /** The peer would wait for the rest. Node does not count what others have written, so such a body is let through. */
+  protected refuseShortBody(): void {
+    if (this.stream.writableEnded || !(this.#isOnlyWriter ?? !this.mayHaveBegun())) return;
+    const position = this.written;
+    const length = this.#lengthIf((declared) => position < declared);
+    if (length === undefined) return;
+    throw incomplete(`The HTTP body ends after ${position} bytes, but its content-length is ${length}`, position, {
+      position,
+    });
+  }
 
   /** A peer that was told the length may hang up as soon as it has that much. */
   protected override needsNoEnd(): boolean {
@@ -28,10 +81,37 @@ abstract class HttpWriter<S extends NodeStream> extends NodeWriter<S & { flush?(
     const isCompressing = compressor._writableState?.writing || compressor._readableState?.length;
     return Boolean(isCompressing) || super.hasBacklog();
   }
+
+  /** The length that the body has to have, or NaN. */
+  #dueLength(): number {
+    const { stream } = this;
+    const declared = stream.headersSent
+      ? this.declaredLength()
+      : (stream.getHeader?.('content-length') ?? this.declaredLength());
+    return this.hasCountedBody() ? Number(declared ?? NaN) : NaN;
+  }
+
+  /** The due length, if it `isContradicted`. Fixing the head may lift it, through the status or a compressor. */
+  #lengthIf(isContradicted: (declared: number) => boolean): number | undefined {
+    if (!isContradicted(this.#dueLength())) return undefined;
+    if (!this.stream.headersSent) this.stream._implicitHeader?.();
+    const length = this.#dueLength();
+    return isContradicted(length) ? length : undefined;
+  }
+
+  /** Returns whether a body of a declared length is ours alone so far, and sees that we learn when it ceases to be. */
+  #watchForOthers(): boolean {
+    if (this.leavesOpen || Number.isNaN(this.#dueLength()) || this.mayHaveBegun()) return false;
+    intercept(this.stream, 'write', () => (this.#isOnlyWriter &&= this.#isWriting));
+    return true;
+  }
 }
 
+type Http1Message = NodeStream &
+  OutgoingMessage & { _contentLength?: number | null; _hasBody?: boolean; _headerSent?: boolean };
+
 /** For a server's response or a client's request of HTTP/1. */
-export class Http1Writer extends HttpWriter<NodeStream & OutgoingMessage & { _contentLength?: number | null }> {
+export class Http1Writer extends HttpWriter<Http1Message> {
   /** A response lets go of its socket as it finishes, and has none while it waits behind another. */
   #socket: NodeStream | null | undefined = this.stream.socket ?? this.stream.req?.socket;
 
@@ -51,6 +131,14 @@ export class Http1Writer extends HttpWriter<NodeStream & OutgoingMessage & { _co
 
   protected declaredLength(): unknown {
     return this.stream._contentLength;
+  }
+
+  protected hasCountedBody(): boolean {
+    return this.stream._hasBody !== false && !this.stream.chunkedEncoding;
+  }
+
+  protected mayHaveBegun(): boolean {
+    return this.stream._headerSent !== false;
   }
 
   protected override noteFinish(): void {
@@ -102,6 +190,7 @@ export class Http2Writer extends HttpWriter<NodeStream & { statusCode?: number }
   protected override async finish(): Promise<void> {
     const inner = this.#inner;
     await this.whenConfirmed();
+    this.refuseShortBody();
     if (inner === this.stream && inner.headersSent === false) inner.respond?.();
     this.stream.end?.();
     if (this.#hasNoBody()) this.noteFinish();
@@ -123,8 +212,18 @@ export class Http2Writer extends HttpWriter<NodeStream & { statusCode?: number }
   }
 
   protected declaredLength(): unknown {
-    const headers = Object.entries(this.#inner.sentHeaders ?? {});
-    return headers.find(([name]) => name.toLowerCase() === 'content-length')?.[1];
+    const headers = this.#inner.sentHeaders;
+    for (const name in headers) if (name.toLowerCase() === 'content-length') return headers[name];
+    return undefined;
+  }
+
+  protected hasCountedBody(): boolean {
+    return !this.#hasNoBody();
+  }
+
+  protected mayHaveBegun(): boolean {
+    const state = this.#inner._writableState;
+    return state?.sync !== true || state.length !== 0;
   }
 
   protected override noteFinish(): void {

@@ -4,7 +4,7 @@ import type { IncomingMessage, OutgoingMessage } from 'node:http';
 import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
 import { nextTurn } from '#platform';
 import { ignore } from '../../core/support/awaitable.js';
-import { listen } from './foreign.js';
+import { listen } from './listen.js';
 import { intercept } from './intercept.js';
 import type { NodeStream } from './shapes.js';
 
@@ -58,7 +58,7 @@ export function watchBody(stream: NodeStream, cut: () => void): BodyWatch | unde
   return '_dumped' in stream ? watchHttp1Body(stream as unknown as Http1Message, cut) : undefined;
 }
 
-type Http1Message = IncomingMessage & { _dumped: boolean; _consuming: boolean };
+type Http1Message = IncomingMessage & { _dumped: boolean; _consuming: boolean; _dump(): void };
 
 /**
  * Node throws away the body of a request that nobody has begun to read once its response has gone, and that of a
@@ -74,7 +74,24 @@ function watchHttp1Body(message: Http1Message, cut: () => void): BodyWatch {
   // Reading begins only when there is room in the request's buffer, which may be too late.
   message._consuming = true;
   // After its response, the server has forgotten the request, and does not tell it of a lost connection.
-  return { isWhole, stop: afterSocketCloses(socket, () => message.complete || cut()) };
+  const stopListening = afterSocketCloses(socket, () => message.complete || cut());
+  const stop = (): void => {
+    stopListening();
+    if (hasBody && !message.complete && !message.readableDidRead) discardUnlessRead(message);
+  };
+  return { isWhole, stop };
+}
+
+/** Lets Node discard an unread request after its response, as if we had never listened. It would block its connection. */
+function discardUnlessRead(request: Http1Message): void {
+  const isRead = (): boolean =>
+    request.readableDidRead || request.listenerCount('data') + request.listenerCount('readable') > 0;
+  // Node sets this when it is asked for data. Our listener has asked already, so the next reader's might not.
+  Object.defineProperty(request, '_consuming', { get: isRead, set: ignore });
+  nextTurn(() => {
+    const hasResponseGone = (request.socket as { _httpMessage?: unknown } | null)?._httpMessage === null;
+    if (hasResponseGone && !isRead()) request._dump();
+  });
 }
 
 /**

@@ -6,7 +6,7 @@ import { concatBytes, copyBytes } from '../../core/support/bytes.js';
 import { StreamError } from '../../core/errors.js';
 import { BYTES } from '../../core/support/kind.js';
 import { utf8SequenceLength } from '../../core/support/utf8.js';
-import { listen } from './foreign.js';
+import { listen } from './listen.js';
 import type { NodeStream } from './shapes.js';
 import { NodeWriter } from './writer.js';
 

@@ -8,11 +8,12 @@ import { CHUNK_SIZE } from '../../core/body.js';
 import { ChunkQueue } from '../../core/support/chunk-queue.js';
 import { incomplete } from '../../core/errors.js';
 import { BYTES } from '../../core/support/kind.js';
-import { hiddenReset, listen } from './foreign.js';
 import { isServerRequest, watchBody, type BodyWatch } from './http.js';
 import { intercept } from './intercept.js';
-import { errorOf, hidesDestruction, isDestroyed, isSocket, isStreamx, type NodeStream } from './shapes.js';
-import { afterWriting } from './writer.js';
+import { listen } from './listen.js';
+import { errorOf, hidesDestruction, isDestroyed, isSocket, isStreamx, isTransform, type NodeStream } from './shapes.js';
+import { hiddenReset, linger } from './socket-resets.js';
+import { writerOf } from './writer.js';
 
 type Outcome = 'ended' | 'cut' | { error: unknown };
 
@@ -99,15 +100,17 @@ export class NodeReader {
     stream.on('error', ignore);
     if (this.#outcome === 'ended') return;
     // What is left is discarded where destroying the stream would cut its other direction short.
-    if (isServerRequest(stream)) nextTick(() => stream.resume?.());
-    else if (afterWriting(stream, () => this.#free())) stream.resume?.();
-    else stream.destroy?.();
+    if (isServerRequest(stream)) return nextTick(() => stream.resume?.());
+    const writer = writerOf(stream);
+    if (writer === undefined) return void stream.destroy?.();
+    writer.afterWriting(() => this.#free());
+    if (isTransform(stream)) writer.noteReaderGone();
+    stream.resume?.();
   }
 
-  /** A socket that is destroyed with input unread resets, and drops what it has yet to send. It closes with its peer. */
   #free(): void {
     const stream = this.#stream;
-    if (isSocket(stream)) stream.unref();
+    if (isSocket(stream) && !stream.destroyed) linger(stream.unref());
     else stream.destroy?.();
   }
 

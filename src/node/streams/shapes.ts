@@ -16,6 +16,8 @@ interface SideState {
   closeEmitted?: boolean;
   readable?: boolean;
   writing?: boolean;
+  /** On the writing side, true until the first write. */
+  sync?: boolean;
   objectMode?: boolean;
   encoding?: BufferEncoding | null;
   length?: number;
@@ -56,8 +58,13 @@ export function isStreamx(stream: NodeStream): boolean {
 }
 
 /** Whether it is a `net.Socket`, as the streams of a child process are too. */
-export function isSocket(stream: NodeStream): stream is NodeStream & Pick<Socket, 'localPort' | 'unref'> {
+export function isSocket(stream: NodeStream): stream is NodeStream & Socket {
   return 'connecting' in stream;
+}
+
+/** Whether it gives what is written to it, changed or not. The two directions of any other Duplex are independent. */
+export function isTransform(stream: NodeStream): boolean {
+  return '_transform' in stream || 'emittedEnd' in stream;
 }
 
 /** Whether `node:zlib` made it. A `flush` alone could mean anything. */

@@ -5,6 +5,7 @@ import type { Awaitable } from '../../core/support/awaitable.js';
 import { OutputBody } from '../../core/body.js';
 import * as hidden from '../../core/hidden.js';
 import { ByteOutput } from '../../core/output.js';
+import { Unreported } from '../../core/write/unreported.js';
 import type { NodeStream } from './shapes.js';
 import type { NodeWriter } from './writer.js';
 import { writerFor } from './writer-for.js';
@@ -21,12 +22,18 @@ function isStandardStream(stream: NodeStream): boolean {
 /** Writes to a Node stream. */
 export class WritableSink extends OutputBody<Uint8Array> {
   readonly #writer: NodeWriter;
+  /** Warns at exit of a write that failed after its `push`. The next call takes that over: it fails, and `abort` follows. */
+  readonly #unreported = new Unreported(this);
+  readonly #stopWatching: () => void;
 
   protected constructor(stream: AnyWritable, { leaveOpen = false }: ForeignOptions) {
     super();
     if (typeof stream?.write !== 'function' || typeof stream.on !== 'function')
       throw wrongType('stream', 'a writable Node stream', stream);
     this.#writer = writerFor(stream, leaveOpen || isStandardStream(stream));
+    this.#stopWatching = this.#writer.failed.watch(
+      (error) => this.#writer.hasLostData() && this.#unreported.add(error),
+    );
   }
 
   /**
@@ -54,6 +61,8 @@ export class WritableSink extends OutputBody<Uint8Array> {
 
   /** @internal */
   override abort(reason: unknown): void {
+    this.#stopWatching();
+    for (const error of this.#unreported.errors()) this.#unreported.remove(error);
     this.#writer.abort(reason);
   }
 

@@ -7,16 +7,15 @@ import { after, ignore, type Awaitable } from '../../core/support/awaitable.js';
 import { ErrorLatch } from '../../core/support/error-latch.js';
 import { incomplete } from '../../core/errors.js';
 import { Wakeup } from '../../core/support/wakeup.js';
-import { listen } from './foreign.js';
+import { listen } from './listen.js';
 import { intercept } from './intercept.js';
 import { errorOf, hidesDestruction, isDestroyed, type NodeStream } from './shapes.js';
 
-/** For each stream that a writer is going to end: what is to be done after that. */
-const jobsAfterWriting = new WeakMap<NodeStream, (() => void)[]>();
+const writers = new WeakMap<NodeStream, NodeWriter>();
 
-/** If `stream` is being written, has `job` run when that is over, and returns true. */
-export function afterWriting(stream: NodeStream, job: () => void): boolean {
-  return jobsAfterWriting.get(stream)?.push(job) !== undefined;
+/** The writer that is going to end `stream`, if there is one. */
+export function writerOf(stream: NodeStream): NodeWriter | undefined {
+  return writers.get(stream);
 }
 
 /** A state that has no event is looked at after each of this many turns, and then at intervals that grow to a limit. */
@@ -35,6 +34,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
   /** Whether `write` is known to call back. One that has been replaced, or has fewer parameters, may drop the callback. */
   protected callsBack: boolean;
   protected readonly stops: (() => void)[] = [];
+  readonly #jobsAfterWriting: (() => void)[] = [];
   readonly #news = new Wakeup();
   #failure: { error: unknown } | undefined = undefined;
   /** What a write would fail with, on a stream that has gone and lost nothing. */
@@ -53,7 +53,7 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
   /** Starts to listen, and finds out what has happened to the stream before. */
   attach(): void {
     const { stream } = this;
-    if (!this.leavesOpen) jobsAfterWriting.set(stream, []);
+    if (!this.leavesOpen) writers.set(stream, this);
     this.isFinished = this.hasFinished();
     this.#hasClosed = stream.destroyed === true && stream._writableState?.closeEmitted !== false;
     this.stops.push(
@@ -114,9 +114,26 @@ export class NodeWriter<S extends NodeStream = NodeStream> {
     for (const stop of this.stops.splice(0)) stop();
     if (this.leavesOpen) return;
     stream.on('error', ignore);
-    const jobs = jobsAfterWriting.get(stream);
-    jobsAfterWriting.delete(stream);
-    jobs?.forEach((job) => job());
+    writers.delete(stream);
+    for (const job of this.#jobsAfterWriting.splice(0)) job();
+  }
+
+  /** Has `job` run when the stream has been ended or destroyed. */
+  afterWriting(job: () => void): void {
+    this.#jobsAfterWriting.push(job);
+  }
+
+  /** Nobody will read what the stream makes of its writes. As on a pipe, those that wait or follow fail; `close` need not. */
+  noteReaderGone(): void {
+    this.#gone ??= Object.assign(new Error('EPIPE: its reading end has been closed'), { code: 'EPIPE' });
+    if (this.#isFull || this.hasBacklog()) this.fail(this.#gone);
+    else this.failed.raise(this.#gone);
+  }
+
+  /** Whether it has failed with writes under way. A stream that never calls back, and closes when idle, is taken to have none. */
+  hasLostData(): boolean {
+    if (this.#failure === undefined || this.arrived === this.written) return false;
+    return this.callsBack || this.#failure.error !== this.#gone || this.hasBacklog();
   }
 
   // ─── What the makes differ in ───
