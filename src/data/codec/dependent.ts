@@ -15,18 +15,20 @@ function takesNothing(given: Description): boolean {
 
 export function whenCodec({ condition, type }: Described<'when'>, compile: Compile): Codec {
   const { read, write } = compile(type);
-  const because = `by ${describeEarlier(condition)}`;
+  const because = `according to ${describeEarlier(condition)}`;
   return {
     read: (cursor) => (readEarlier(cursor, condition) ? read(cursor) : null),
     write(cursor, value) {
       const isStored = Boolean(givenEarlier(cursor, condition));
       if (cursor.isStopped) return undefined;
       if (value !== null && value !== undefined) {
-        const isAllowed = isStored || cursor.mismatch(`it must be null, as it is not stored ${because}`);
+        const isAllowed = isStored || cursor.mismatch(`it must be null, as it is absent ${because}`);
         return isAllowed && write(cursor, value);
       }
       if (!isStored) return undefined;
-      return takesNothing(type) ? write(cursor, value) : cursor.mismatch(`it is missing, but is stored ${because}`);
+      return takesNothing(type)
+        ? write(cursor, value)
+        : cursor.mismatch(`it is missing, but must be present ${because}`);
     },
   };
 }
