@@ -46,8 +46,8 @@ export class HeaderWatch {
   /** The header in the next row, if that shows this one to be a label. */
   betterHeaderIn(text: string, isBlank: boolean): Header | undefined {
     const { header } = this;
-    const isNext = this.#rowsLeft-- === ROWS_IN_DOUBT;
-    const better = header instanceof StructHeader ? header.outrankedBy(text, isNext, this.#isAfterBlank) : undefined;
+    this.#rowsLeft--;
+    const better = header instanceof StructHeader ? header.outrankedBy(text, this.#isAfterBlank) : undefined;
     this.#isAfterBlank = isBlank && !text.includes('"');
     return better;
   }

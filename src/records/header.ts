@@ -162,11 +162,11 @@ export class StructHeader extends Header {
   }
 
   /** The true header in `text`, a little further down, if that shows this one to be a label. */
-  outrankedBy(text: string, isNext: boolean, isAfterBlank: boolean): StructHeader | undefined {
+  outrankedBy(text: string, isAfterBlank: boolean): StructHeader | undefined {
     const other = this.otherIn(text);
     if (other === undefined || other.score < this.score || other.cells.some(isValue)) return undefined;
-    if (this.separator === NO_SEPARATOR)
-      return isAfterBlank || (isNext && other.separator === ',') || other.score > 1 ? other : undefined;
+    // Under one name, any line is a cell that `RecordOutput` could have written. An empty line is not.
+    if (this.separator === NO_SEPARATOR) return isAfterBlank || other.score > 1 ? other : undefined;
     const isWider = filledLength(other.cells) > filledLength(this.cells);
     return isWider || isAfterBlank || other.score > this.score || this.cells.some(isValue) ? other : undefined;
   }

@@ -214,10 +214,9 @@ export class TableReader<T> implements Reading<T> {
     const start = rows.buffer.position === 0 ? yield* rows.peekStart() : '';
     const notText = signatureProblem(start);
     if (notText !== undefined) throw (this.failure = rows.error(0, notText));
-    // The mark does no harm in a header that is passed over, or in a name that no field needs.
+    // The mark does no harm in a header that is passed over, or in a name that no field needs. In a cell it may be text.
     const garbled = garbledMarkProblem(start);
-    if (garbled !== undefined && (!settings.hasHeader || settings.shape.kind === 'record'))
-      throw (this.failure = rows.error(0, garbled));
+    if (garbled !== undefined && settings.shape.kind === 'record') throw (this.failure = rows.error(0, garbled));
     if (!settings.hasHeader || this.#watch !== undefined) return;
 
     const search = { rows, settings, separators: this.#separators, isForRecord };
@@ -235,7 +234,7 @@ export class TableReader<T> implements Reading<T> {
       const isOnly = dialect.delimitedSplits(header.text).length === 1;
       if (isOnly && (shape.length ?? filledLength(header.cells)) === filledLength(header.cells))
         separators.known ??= header.separator;
-      else if (header.separator === NO_SEPARATOR) separators.noteWhole(header.text);
+      else if (header.separator === NO_SEPARATOR) separators.noteWhole(header.text, true);
       return;
     }
     this.#notation.marks.separator = header.separator;
@@ -276,7 +275,8 @@ export class TableReader<T> implements Reading<T> {
       if (text === CTRL_Z || watch?.isRepeatedIn(text)) return PASSED;
       this.#changeHeader(watch?.otherHeaderIn(text));
       const hint = text.startsWith('#') ? ". If the line is a remark, set comment: '#'" : '';
-      throw rows.error(0, error.message + hint, error.column, error.cause);
+      const garbled = rows.buffer.position === 0 ? garbledMarkProblem(text) : undefined;
+      throw rows.error(0, garbled ?? error.message + hint, error.column, error.cause);
     }
   }
 

@@ -10,7 +10,7 @@ import { isWait, WAIT, type Wait } from '../core/schedule/call.js';
 import { describeValue } from '../core/support/describe.js';
 import { countSyncCall } from '../core/support/pause.js';
 import type { Settings } from './input-options.js';
-import { filledLength, Splitter, WHITESPACE, type Dialect, type Fault } from './split.js';
+import { filledLength, NO_SEPARATOR, Splitter, WHITESPACE, type Dialect, type Fault } from './split.js';
 
 /** Work that yields whenever it has to wait for input. */
 export type Waiting<T> = Generator<Wait, T, void>;
@@ -86,7 +86,8 @@ export class Rows {
 
   /** Whether the row has nothing but empty cells, under `separator` or any other. */
   isBlank(text: string, separator: string | undefined): boolean {
-    if (/^[\s,;|]*$/.test(text.replaceAll(this.#dialect.quote.repeat(2), ''))) return true;
+    if (separator !== NO_SEPARATOR && /^[\s,;|]*$/.test(text.replaceAll(this.#dialect.quote.repeat(2), '')))
+      return true;
     const split = separator === undefined ? undefined : this.#dialect.split(text, separator);
     return split !== undefined && split.fault === undefined && filledLength(split.cells) === 0;
   }

@@ -6,7 +6,7 @@ import { describeValue } from '../core/support/describe.js';
 import type { Settings } from './input-options.js';
 import { BadRow } from './row-converter.js';
 import { ambiguity, declaredSeparator, detectSeparators, isProse, narrowSeparators } from './separators.js';
-import { NO_SEPARATOR, WHITESPACE, type Dialect } from './split.js';
+import { NO_SEPARATOR, WHITESPACE, type Cell, type Dialect } from './split.js';
 
 /** Says how a later row shows a choice to be wrong, if it does. */
 export type Objection = (text: string) => string | undefined;
@@ -22,6 +22,8 @@ export interface Choice {
 }
 
 const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)?(?:[.,]\d+)?(?:e[-+]?\d+)?$/i;
+/** A delimiter that is neither white space nor perhaps a decimal comma. */
+const OWN_DELIMITER = /[;|]|(?<!\d),|,(?!\d)/;
 const SET_SEPARATOR = "Set the separator option: 'whitespace' for words, or ',' for a list of one column";
 
 /** Whether nothing but white space between its cells explains the row: it has quoted words, or goes on in numbers. */
@@ -33,6 +35,20 @@ export function showsWords(text: string, dialect: Dialect): boolean {
   return cells.slice(cells.length > 2 ? 1 : 0).every((cell) => cell && PLAIN_NUMBER.test(cell));
 }
 
+/** Whether `text` is words of which some have quotes that they need, just as `RecordOutput` puts them between spaces. */
+function quotesWords(text: string, dialect: Dialect): boolean {
+  if (dialect.quote !== '"' || !text.includes('"')) return false;
+  const { cells, fault } = dialect.split(text, WHITESPACE);
+  if (fault !== undefined) return false;
+  // A list of one column has quotes too, but not for the sake of a space alone.
+  if (cells.length < 2) return /^"[^";|,\t\n\r]*"$/.test(text) && /[^" ] +[^" ]/.test(text);
+  // In `1, "a b"` the quotes belong to the cells between commas.
+  if (/[;|,] "|" [;|,]/.test(text) && dialect.delimitedSplits(text).some((split) => !split.fault)) return false;
+  const spell = (cell: Cell): string =>
+    cell && !/[\s"]/.test(cell) ? cell : `"${(cell ?? '').replaceAll('"', '""')}"`;
+  return cells.map(spell).join(' ') === text;
+}
+
 /** One search, for one table. */
 export class SeparatorSearch {
   /** From the option, a `sep=` line or the header. */
@@ -40,6 +56,8 @@ export class SeparatorSearch {
   readonly #settings: Settings;
   /** The most words in a row of strings that has been read as one cell. */
   #wholeWords = 0;
+  /** One of those rows had quotes for the sake of its spaces. */
+  #hasQuotedSpaces = false;
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -53,8 +71,9 @@ export class SeparatorSearch {
     return declared !== undefined;
   }
 
-  /** Notes a row that was read as one cell, while the separator is unknown. */
-  noteWhole(text: string): void {
+  /** Notes a row that was read as one cell, while the separator is unknown. A header may be quoted unlike its rows. */
+  noteWhole(text: string, isHeader = false): void {
+    this.#hasQuotedSpaces ||= !isHeader && quotesWords(text, this.#settings.dialect);
     this.#wholeWords = Math.max(this.#wholeWords, this.#settings.dialect.split(text, WHITESPACE).cells.length);
   }
 
@@ -94,24 +113,35 @@ export class SeparatorSearch {
   #chooseForWords(text: string, later: LaterRows): Choice {
     const { dialect, shape } = this.#settings;
     const { length } = dialect.split(text, WHITESPACE).cells;
-    if (length < 2) return { separator: WHITESPACE };
-    const isShown = showsWords(text, dialect);
-    if (dialect.split(text, NO_SEPARATOR).fault !== undefined) return { separator: WHITESPACE };
-    if (this.#wholeWords > Number(isShown)) return { separator: NO_SEPARATOR };
+    if (length < 2 || dialect.split(text, NO_SEPARATOR).fault !== undefined) return { separator: WHITESPACE };
+    if (this.#wholeWords > 1) return { separator: NO_SEPARATOR };
+    const rows = later(WHITESPACE);
+    let isBorneOut = rows.some((row) => quotesWords(row, dialect));
+    const isQuoted = isBorneOut || this.#hasQuotedSpaces || quotesWords(text, dialect);
+    const isShown = isQuoted || showsWords(text, dialect);
+    if (this.#wholeWords > 0 && !isShown) return { separator: NO_SEPARATOR };
 
     const isDelimited = (row: string): boolean => dialect.delimitedSplits(row).length > 0;
     const differs = (row: string): boolean => {
       const { cells, fault } = dialect.split(row, WHITESPACE);
       if (fault !== undefined) return isDelimited(row);
       if (cells.length === length || cells.length === 0 || showsWords(row, dialect)) return false;
-      if (isDelimited(row)) return !row.trimStart().startsWith('"');
+      if (isDelimited(row)) return !row.trimStart().startsWith('"') && !quotesWords(row, dialect);
       return !isShown && shape.length === undefined && !/"|\S {2,}\S/.test(row);
     };
-    const rows = later(WHITESPACE);
     const different = rows.filter(differs);
-    if (different.some(isDelimited)) return { separator: NO_SEPARATOR };
+    if (different.some(isDelimited)) {
+      // One row makes no table against quoted words, which a title may have too, or if its commas may be decimal marks.
+      const table = rows.slice(rows.findIndex(isDelimited));
+      const count = table.filter(
+        (row) => isDelimited(row) && !quotesWords(row, dialect) && !declaredSeparator(row),
+      ).length;
+      const least = isQuoted || (!table[0].includes('\t') && !OWN_DELIMITER.test(table[0])) ? 2 : 1;
+      if (count * 2 > table.length && count >= least) return { separator: NO_SEPARATOR };
+      if (isQuoted) return { separator: WHITESPACE };
+    }
     // A title may have as many words as the rows under it by chance, but then each of those has a delimiter.
-    const hasOwnCells = (row: string): boolean => /[;|]|(?<!\d),|,(?!\d)/.test(row) && !row.includes('"');
+    const hasOwnCells = (row: string): boolean => OWN_DELIMITER.test(row) && !row.includes('"');
     const mayBeTitle =
       shape.length === undefined && !isShown && !isDelimited(text) && rows.length > 1 && rows.every(hasOwnCells);
     if (different.length > 0 || mayBeTitle)
@@ -119,6 +149,9 @@ export class SeparatorSearch {
         `The row is ambiguous: it may be ${length} cells or one, as later rows differ. ${SET_SEPARATOR}`,
       );
     const problem = `The row does not have ${length} words, so an earlier one may have been wrongly cut at its spaces`;
-    return { separator: WHITESPACE, objection: (row) => (differs(row) ? `${problem}. ${SET_SEPARATOR}` : undefined) };
+    // Quoted words in a row under the first end all doubt.
+    const objection: Objection = (row) =>
+      !(isBorneOut ||= quotesWords(row, dialect)) && differs(row) ? `${problem}. ${SET_SEPARATOR}` : undefined;
+    return { separator: WHITESPACE, objection };
   }
 }

@@ -14,6 +14,11 @@ export function signatureProblem(text: string): string | undefined {
   return SIGNATURES.find(([signature]) => signature.test(text))?.[1];
 }
 
+/** Whether a table that starts with `text` could be taken for one of these files, or for a garbled one. */
+export function hasSignature(text: string): boolean {
+  return (signatureProblem(text) ?? garbledMarkProblem(text)) !== undefined;
+}
+
 /** Why `text`, the first row of the input, is garbled, if it starts with a UTF-8 byte order mark that was read as Latin-1. */
 export function garbledMarkProblem(text: string): string | undefined {
   if (!text.startsWith('ï»¿')) return undefined;

@@ -4,6 +4,8 @@ import { isValue } from './cell-readers.js';
 import { behindMark, StructHeader } from './header.js';
 import { MOST_TITLE_LENGTH, type HeaderOutcome, type HeaderSearch } from './header-search.js';
 import type { Row, Waiting } from './rows.js';
+import { filledLength, NO_SEPARATOR, WHITESPACE } from './split.js';
+import { looksLikeNames } from './titles.js';
 
 /** The search gives up after this many rows. */
 const MOST_TITLE_ROWS = 100;
@@ -20,7 +22,8 @@ export function* findStructHeader(search: HeaderSearch): Waiting<HeaderOutcome> 
   const { rows, settings, separators } = search;
   const [best, tried] = yield* tryRows(search);
   if (best === undefined) return undefined;
-  const { header, text, start, end, fault } = best.header.mayBeLabel ? belowLabels(best, search) : best;
+  const found = best.header.score === 0 ? (likeliestHeader(tried, search) ?? best) : best;
+  const { header, text, start, end, fault } = found.header.mayBeLabel ? belowLabels(found, search) : found;
   const { problem } = header;
   if (fault !== undefined) return rows.faultError(fault);
   if (problem !== undefined) return rows.error(start, problem);
@@ -32,13 +35,20 @@ export function* findStructHeader(search: HeaderSearch): Waiting<HeaderOutcome> 
   return stray ? rows.error(stray.start, 'This record stands above the header') : { header, end };
 }
 
+/** Where no row names a field: the first that is wider than a title or a label, if it looks like names. The error lists those. */
+function likeliestHeader(tried: Candidate[], { settings }: HeaderSearch): Candidate | undefined {
+  const row = tried.find(({ header }) => header.separator !== WHITESPACE && filledLength(header.cells) > 2);
+  return row && !row.fault && looksLikeNames(row.text, row.header, settings.dialect) ? row : undefined;
+}
+
 /** `found`, or the row at hand that shows it to be a line such as `Currency,EUR` above the true header. */
 function belowLabels(found: Candidate, { rows, separators }: HeaderSearch): Candidate {
   if (found.header.problem !== undefined) return found;
   let best = found;
-  for (const [index, row] of rows.atHand(found.end, separators.known).entries()) {
+  const separator = found.header.separator === NO_SEPARATOR ? NO_SEPARATOR : separators.known;
+  for (const row of rows.atHand(found.end, separator)) {
     const { header } = best;
-    const better = header.mayBeLabel ? header.outrankedBy(row.text, index === 0, row.isAfterBlank === true) : undefined;
+    const better = header.mayBeLabel ? header.outrankedBy(row.text, row.isAfterBlank === true) : undefined;
     if (better !== undefined) best = { ...row, header: better };
     // What may be a record is never dropped as a title. The reader reports the other header when it gets there.
     else if (!header.cells.some(isValue) && header.isAbove(row.text)) break;

@@ -12,9 +12,23 @@ import { filledLength, WHITESPACE, type Cell, type Dialect, type Splitter } from
 const MOST_BARE_TITLES = 3;
 
 /** Whether `split`, the cells of `text`, could be the names of several columns. */
-export function looksLikeNames(text: string, { separator, cells }: Splitter, dialect: Dialect): boolean {
+export function looksLikeNames(
+  text: string,
+  split: { separator: string; cells: readonly Cell[] },
+  dialect: Dialect,
+): boolean {
+  const { separator, cells } = split;
   if (isProse(text, separator, dialect) || filledLength(cells) < 2) return false;
-  return !isValue(cells[0]) && cells.filter(isValue).length * 2 < cells.length;
+  const values = cells.filter(isValue);
+  return !isValue(cells[0]) && (values.length * 2 < cells.length || areYears(values));
+}
+
+/** Whether `cells` are years in a row, up or down, as spreadsheets have them above their columns. */
+function areYears(cells: Cell[]): boolean {
+  const step = Number(cells[1]) - Number(cells[0]);
+  const follows = (cell: Cell, at: number): boolean =>
+    /^(?:19|20)\d\d$/.test(cell ?? '') && Number(cell) === Number(cells[0]) + at * step;
+  return Math.abs(step) === 1 && cells.every(follows);
 }
 
 /**

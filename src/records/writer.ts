@@ -9,6 +9,7 @@ import { hasNeedlessQuotes } from './header.js';
 import { settingsOf } from './input-options.js';
 import { listNames } from './names.js';
 import { declaredSeparator, detectSeparators } from './separators.js';
+import { hasSignature } from './signatures.js';
 import { DELIMITERS, filledLength, STANDARD, WHITESPACE, type Cell } from './split.js';
 
 /** What a reader would take for structure, or trim, under any separator. */
@@ -129,7 +130,8 @@ export class TableWriter {
       this.#shape.kind !== 'struct' && (cells.length === 1 ? cells[0].includes(' ') : this.#isWhitespace);
     return this.#join(
       cells,
-      (cell, index) => (index === 0 && quotesFirst) || DELIMITER.test(cell) || /^sep=/i.test(cell),
+      (cell, index) =>
+        (index === 0 && (quotesFirst || hasSignature(cell))) || DELIMITER.test(cell) || /^sep=/i.test(cell),
     );
   }
 
@@ -168,7 +170,8 @@ export class TableWriter {
   /** Whether a reader could take `row`, as the first of a table, for something other than `cells`. */
   #wouldMislead(row: string, cells: Cell[]): boolean {
     const { separator } = this.#style;
-    if (declaredSeparator(row) !== undefined || (this.#isWhitespace && /[\n\r]/.test(row))) return true;
+    if (declaredSeparator(row) !== undefined || hasSignature(row) || (this.#isWhitespace && /[\n\r]/.test(row)))
+      return true;
     // A reader that tries a delimiter would pair the quotes up differently, and might not find the row's end.
     if (this.#isWhitespace && row.includes('"') && STANDARD.delimitedSplits(row).length > 0) return true;
     if (!this.#isWhitespace && !DELIMITERS.includes(separator)) return false;

@@ -6,7 +6,7 @@ import { t } from 'millrace/data';
 import { RecordInput } from 'millrace/records';
 import { collect, failsWith, rejection, tempPath } from '../support/helpers.js';
 import { scriptedChars } from '../support/streams.js';
-import { reads, readsAtHand, readsLive } from './support.js';
+import { reads, readsAtHand, readsLive, writes } from './support.js';
 
 const [float, int, text] = [t.float64, t.int32, t.string()];
 const Texts = t.array(text);
@@ -120,6 +120,43 @@ describe('records: the separator of rows without names', () => {
   });
 });
 
+describe('records: tables that an earlier RecordOutput wrote', () => {
+  it('takes no cell of one column for a header', async () => {
+    for (const cells of [['first,name', 'last,name'], [',name'], [',', 'id;name', '1;Ann']])
+      await reads(
+        `name\n${cells.join('\n')}\n`,
+        t.struct({ name: text }),
+        cells.map((name) => ({ name })),
+      );
+  });
+
+  it('reads uneven rows as words, if one at hand has quotes that it needs', async () => {
+    await readsAtHand('a\nb c\nd "e f"\n', Texts, [['a'], ['b', 'c'], ['d', 'e f']]);
+    await readsAtHand('a b\nc\n"" d\n', Texts, [['a', 'b'], ['c'], ['', 'd']]);
+    await readsAtHand('a b\n1,5 c d\ne "f g"\n', Texts, [
+      ['a', 'b'],
+      ['1,5', 'c', 'd'],
+      ['e', 'f g'],
+    ]);
+    await reads('"a b"\nc d\n', Texts, [['a b'], ['c', 'd']]);
+    await reads('"a b"\nc d\n', Texts, [['c d']], { header: true });
+    await reads('"a, b"\nc d\n', Texts, [['a, b'], ['c d']]);
+    await readsLive('a b\nc "d e"\nf\n', Texts, [['a', 'b'], ['c', 'd e'], ['f']]);
+    await readsAtHand('Sales "New York"\na,b\nc,d\n', Texts, [['Sales "New York"'], ['a', 'b'], ['c', 'd']]);
+  });
+
+  it('takes one delimiter among words for no table', async () => {
+    for (const table of ['a b\nc d,e f\ng\n', 'a b c\nd 1,5\n', 'a b\nsep=;\n'])
+      await failsWith('FORMAT', RecordInput.make(scriptedChars([table]), Texts).read(), /ambiguous.* separator option/);
+  });
+
+  it('reads a first cell that starts like a garbled mark, and now quotes such a cell', async () => {
+    await reads('ï»¿a,b\n', Texts, [['ï»¿a', 'b']]);
+    await writes([['PK\x03\x04']], Texts, '"PK\x03\x04"\n');
+    await writes([{ 'ï»¿a': 'x', b: 'y' }], t.record(text), '"ï»¿a",b\nx,y\n');
+  });
+});
+
 describe('records: trailing separators', () => {
   const Bill = t.struct({ id: int, amount: float, note: t.optional(text) });
   const table = 'id,amount,note\n2,1,250.00,\n1,30.00,\n';
@@ -147,13 +184,21 @@ describe('records: headers', () => {
       'Currency,EUR,\n,,\n',
       'Account,1\nCurrency,EUR\n',
       'Currency;EUR\n',
-      'Currency\n',
+      'Currency\n\n',
       'From,2025-01-01,Currency,EUR\n',
     ])
       await readsAtHand(above + below, Currency, [{ Currency: 'USD' }]);
     await readsAtHand('Currency,EUR\n\nDate,Currency\n2025,USD\n', Currency, [{ Currency: 'USD' }]);
     await readsLive(`Currency,EUR,\n,,\n${below}`, Currency, [/line 3 .* another header/, { Currency: 'USD' }]);
   });
+
+  it('lists the names under titles and labels, where no row has a field', () =>
+    reads(`Statement for March 2025\nAccount,DE12\n\n${below}`, Point, [
+      /line 4 .* found are "Date", "Currency", "Amount"/,
+    ]));
+
+  it('takes years in a row for names', () =>
+    readsAtHand('Report,,\n,,\nName,2024,2025\nAnn,1,2\n', t.record(text), [{ Name: 'Ann', 2024: '1', 2025: '2' }]));
 
   it('drops no records that stand above a second table', () =>
     reads(`Currency,Rate\nEUR,1\n\n${below}`, Currency, [{ Currency: 'EUR' }, /another header/, { Currency: 'USD' }]));
@@ -236,7 +281,7 @@ describe('records: the start and the end of a file', () => {
 
   it('names a UTF-8 mark that latin1 has garbled, unless it does no harm', async () => {
     const bytes = Buffer.from('\ufeffx,y\n1,2\n');
-    for (const row of [Point, Texts, t.record(text)])
+    for (const row of [Point, t.array(int), t.record(text)])
       expect((await rejection(latin1(bytes, row).read())).message).to.match(/mark of UTF-8.* encoding option/);
     expect(await collect(latin1(bytes, t.struct({ y: int })))).to.deep.equal([{ y: 2 }]);
   });
