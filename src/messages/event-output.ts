@@ -13,9 +13,22 @@ export class EventOutput {
    * reader gets as LF. A line break in `type` or `id`, or a NUL in `id`, is a `TypeError`, and writes nothing. `retry` is
    * in milliseconds.
    */
-  static make(
-    sink: ByteOutput | CharOutput,
-  ): MessageOutput<{ data: string; type?: string; id?: string; retry?: number } | { comment: string }> {
+  static make(sink: ByteOutput | CharOutput): MessageOutput<
+    | {
+        /** The event's text. */
+        data: string;
+        /** Default `'message'`. */
+        type?: string;
+        /** What a reader sends back when it connects again. */
+        id?: string;
+        /** How long a reader waits before that. */
+        retry?: number;
+      }
+    | {
+        /** Text that readers ignore, as for a keep-alive. */
+        comment: string;
+      }
+  > {
     return new MessageOutput('Events', sink, renderEvent);
   }
 }

@@ -18,8 +18,15 @@ export type SchemaResult<T> =
 export interface StandardSchema<T> {
   /** The same in every library. */
   readonly '~standard': {
+    /** Checks a value. */
     readonly validate: (value: unknown) => Awaitable<SchemaResult<unknown>>;
-    readonly types?: { readonly output: T } | undefined;
+    /** Exists only for the compiler. */
+    readonly types?:
+      | {
+          /** What a value that fits becomes. */
+          readonly output: T;
+        }
+      | undefined;
   };
 }
 

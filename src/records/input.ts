@@ -49,7 +49,12 @@ export class RecordInput<T> extends Handle implements AsyncIterable<T> {
    * The header's names, made distinct, and the separator. They are read now if they have not been; no record is consumed.
    * A table without a header has no names, and one of a single column needs no separator.
    */
-  layout(options?: CallOptions): Promise<{ names: string[] | undefined; separator: string | undefined }> {
+  layout(options?: CallOptions): Promise<{
+    /** Undefined for a table without a header. */
+    names: string[] | undefined;
+    /** Undefined where the table has shown none. */
+    separator: string | undefined;
+  }> {
     return callRead(this[hidden.ref], () => this[hidden.reader].beginLayout(), options);
   }
 
