@@ -1,7 +1,9 @@
 import type { Socket } from 'node:dgram';
-import { after, ignore, type Awaitable } from '../core/support/awaitable.js';
+import { DONE, ignore, type Awaitable } from '../core/support/awaitable.js';
 import { transferable } from '../core/support/bytes.js';
 import { Stream } from '../core/schedule/stream.js';
+import { Unreported } from '../core/write/unreported.js';
+import type { WriteWatcher } from '../core/write/write-promise.js';
 import { showAddress, type InetAddress } from './address.js';
 import { socketError } from './connecting.js';
 
@@ -35,14 +37,16 @@ function senderForm(ip: string): string {
 }
 
 /** The stream behind datagram sockets: what has arrived and nobody has received, and what is being sent. */
-export class DatagramQueue extends Stream {
+export class DatagramQueue extends Stream implements WriteWatcher {
   readonly finishesCalls = false;
   /** The peer of the last `connect`, with its host resolved. */
   connection: Promise<Required<InetAddress>> | undefined = undefined;
   /** The socket that sends, and then one for each group that it cannot hear itself. */
   readonly #sockets: Socket[] = [];
   #queue: Datagram[] = [];
-  readonly #sending = new Set<Promise<void>>();
+  /** Resolves when every send so far is over. */
+  #sent = DONE;
+  readonly #unreported = new Unreported(this);
   #queuedBytes = 0;
   /** The only sender whose datagrams are kept, after `connect`. */
   #peer: Required<InetAddress> | undefined = undefined;
@@ -92,17 +96,29 @@ export class DatagramQueue extends Stream {
     return datagram;
   }
 
-  /** `close` waits for this, also while `to` is still being resolved. */
-  async send(data: Uint8Array, to: Awaitable<Required<InetAddress>>): Promise<void> {
-    const sending = Promise.resolve(after(to, (address) => this.#transmit(data, address)));
-    this.#sending.add(sending);
-    await sending.finally(() => this.#sending.delete(sending));
+  /** Sends after those before it, however long their addresses take to resolve. `close` waits for this. */
+  send(data: Uint8Array, to: Awaitable<Required<InetAddress>>): Promise<void> {
+    const sending = this.#sent.then(async () => this.#transmit(data, await to));
+    this.#sent = sending.catch(() => void (this.hasFailedCall = true));
+    return sending;
   }
 
+  noteUnseen(error: unknown): void {
+    this.#unreported.add(error);
+  }
+
+  noteSeen(error: unknown): void {
+    this.#unreported.remove(error);
+  }
+
+  /** Rejects if a send has failed that nobody has been told of. */
   async close(): Promise<void> {
     this.#queue.length = 0;
-    await Promise.allSettled(this.#sending);
+    await this.#sent;
     await Promise.all(this.#sockets.map((socket) => once(socket.close(), 'close')));
+    const errors = this.#unreported.errors();
+    for (const error of errors) this.noteSeen(error);
+    if (errors.length > 0) throw errors[0];
   }
 
   toString(): string {

@@ -5,6 +5,7 @@ import * as hidden from '../core/hidden.js';
 import { BYTES } from '../core/support/kind.js';
 import { checkOptions } from '../core/support/options.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
+import { WritePromise } from '../core/write/write-promise.js';
 import { checkInetAddress, showAddress, type InetAddress } from './address.js';
 import { setUp } from './connecting.js';
 import { DatagramQueue } from './datagram-queue.js';
@@ -76,19 +77,20 @@ export class DatagramSocket extends Handle {
 
   /**
    * Sends one datagram, and resolves when the system has taken it. Text is UTF-8. Failure breaks nothing.
+   * Sends go out in the order made. If one fails that nobody awaits, `close()` reports that.
    *
    * @param to By default the address that `connect` was given.
    */
-  async send(data: Uint8Array | string, to?: InetAddress): Promise<void> {
+  send(data: Uint8Array | string, to?: InetAddress): Promise<void> {
     const ref = this[hidden.ref];
-    const bytes = BYTES.from('data', data);
-    const target = (to === undefined && ref.stream.connection) || checkPeer(this, 'to', to);
-    if (!ref.share.isOpen()) throw ref.closedError();
+    const queue = ref.stream;
     try {
-      await ref.stream.send(bytes, target);
+      const bytes = BYTES.from('data', data);
+      const target = (to === undefined && queue.connection) || checkPeer(this, 'to', to);
+      if (!ref.share.isOpen()) throw ref.closedError();
+      return WritePromise.for(queue, queue.send(bytes, target));
     } catch (error) {
-      ref.stream.hasFailedCall = true;
-      throw error;
+      return WritePromise.failed(queue, error);
     }
   }
 

@@ -52,6 +52,24 @@ describe('DatagramSocket', () => {
     });
   }
 
+  it('sends in the order made, however each address is given', async () => {
+    const [near, far] = [await open(), await open()];
+    await near.connect(far.address);
+    const addresses = [{ host: 'localhost', port: far.address.port }, undefined, far.address];
+    addresses.forEach((to, index) => void near.send(`${index}`, to));
+    expect([await next(far), await next(far), await next(far)]).to.deep.equal(['0', '1', '2']);
+  });
+
+  it('reports at close a failed send that nobody awaited, and no other', async () => {
+    const [large, wrong, told] = await Promise.all([1, 2, 3].map(() => DatagramSocket.make()));
+    void large.send(Buffer.alloc(70_000), large.address);
+    void wrong.send(42, wrong.address);
+    await failsWith('IO', told.send(Buffer.alloc(70_000), told.address));
+    await failsWith('IO', large.close(), /EMSGSIZE/);
+    expect(await rejection(wrong.close())).to.be.instanceOf(TypeError);
+    await told.close();
+  });
+
   it('finishes its sends at close, rejects its reads, and frees the port', async () => {
     const [near, far] = [await open(), await open()];
     await failsWith('IO', open(near.address), /bind to 127\.0\.0\.1:\d+: .*EADDRINUSE/);
