@@ -36,6 +36,11 @@ export abstract class Connection extends Stream implements Ends {
   /** Hands the connection on as a Node stream, which stays open when the ends are closed. */
   abstract detach(): Duplex;
 
+  /** Runs the disposal of one of its portals. */
+  runDisposal(dispose: () => Promise<void>): Promise<void> {
+    return dispose();
+  }
+
   close(): void {}
 
   toString(): string {

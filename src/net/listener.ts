@@ -15,6 +15,7 @@ import { Wakeup } from '../core/support/wakeup.js';
 import { checkAddress, showAddress, type Address } from './address.js';
 import { setUp } from './connecting.js';
 import { AcceptQueue } from './accept-queue.js';
+import { HeldEnd } from './held-end.js';
 import { Portal } from './portal.js';
 import type { SocketConnection } from './socket-connection.js';
 
@@ -93,10 +94,13 @@ export class Listener extends Handle implements AsyncIterable<Portal> {
     const run = async (connection: SocketConnection): Promise<void> => {
       running.add(connection);
       const portal = Portal.on(connection);
+      const heldEnd = (connection.socket.sink.heldEnd = new HeldEnd());
       try {
         await handle(portal);
+        await heldEnd.confirm();
         await portal[Symbol.asyncDispose]();
       } catch (error) {
+        heldEnd.drop();
         if (!signal?.aborted) void report(error);
         // Small writes reach the socket by the next turn.
         await new Promise<void>(nextTurn);

@@ -1,5 +1,4 @@
-import { alsoStoppedBy } from '../core/support/abort.js';
-import { signalOf, type CallOptions, type LimitOptions } from '../core/support/arguments.js';
+import type { CallOptions, LimitOptions } from '../core/support/arguments.js';
 import { allOver, ignore, quietly } from '../core/support/awaitable.js';
 import { Handle, twin } from '../core/handle.js';
 import * as hidden from '../core/hidden.js';
@@ -7,12 +6,13 @@ import { demandSize, fillThen } from '../core/input.js';
 import type { ByteInput } from '../core/inputs.js';
 import { Share, type Wrapper } from '../core/schedule/share.js';
 import { StreamRef } from '../core/schedule/stream-ref.js';
+import { borrowParts } from '../core/schedule/turn.js';
 import type { ByteOutput } from '../core/output.js';
 import { WritePromise } from '../core/write/write-promise.js';
 import { Pipe } from '../ends/pipe.js';
 import type { Address } from './address.js';
 import { JoinedConnection, type Connection, type Ends } from './connection.js';
-import { lendEnds } from './lent-ends.js';
+import { endsForFilter, endsOfGuard } from './lent-ends.js';
 
 /** A filter for both directions. */
 export interface Layer {
@@ -77,12 +77,12 @@ export class Portal extends Handle {
 
   /** Between 1 and `max` bytes, as soon as there are any; null once the peer has ended. */
   recv(max?: number | bigint, options?: CallOptions): Promise<Uint8Array | null> {
-    return receive(this[hidden.ref], (own) => this.input.read(max, own), options);
+    return receive(this[hidden.ref], () => this.input.read(max, options), options);
   }
 
   /** All that has arrived, once that is `count` bytes. If the peer ends first: INCOMPLETE, with nothing consumed. */
   recvAtLeast(count: number | bigint, options?: LimitOptions): Promise<Uint8Array> {
-    return receive(this[hidden.ref], (own) => readAtLeast(this.input, count, own), options);
+    return receive(this[hidden.ref], () => readAtLeast(this.input, count, options), options);
   }
 
   /** Whether both are handles to one connection. */
@@ -132,15 +132,20 @@ export class Portal extends Handle {
     const ref = this[hidden.ref];
     if (!ref.share.isOpen()) throw ref.closedError();
     const outer = ref.with(ref.gate, new Share(ref.stream), () => `${layer.label}(${ref})`);
-    const ends = ref.share.ownsStream ? this : lendEnds(this, ref.share);
+    const ends = ref.share.ownsStream ? this : endsForFilter(this, ref.share);
     const portal = new Portal(outer, layer.wrap(ends), [...this[hidden.layers], layer]);
     return ref.share.ownsStream ? takeOverPortal(this, portal) : portal;
+  }
+
+  /** @internal This is a guard, whose turn has come. What is left on its ends must not reach into the next turn. */
+  [borrowParts](): void {
+    Object.assign(this, endsOfGuard(this, this[hidden.ref].share));
   }
 
   /** @internal A connection that broke under a read has told its caller so already. */
   protected override [hidden.dispose](): Promise<void> {
     const isFailureKnown = this.input.isBad();
-    const closing = leave(this, 'dispose');
+    const closing = this[hidden.ref].stream.runDisposal(() => leave(this, 'dispose'));
     return isFailureKnown ? closing.catch(ignore) : closing;
   }
 }
@@ -187,22 +192,9 @@ function startInTurn<T>(
   return ref.call(() => () => [start()], options);
 }
 
-/** Starts a read in its turn. One that a guard has started ends with the guard, or it would take the next holder's data. */
-function receive<T>(
-  ref: StreamRef,
-  read: (options?: LimitOptions) => Promise<T>,
-  options: LimitOptions | undefined,
-): Promise<T> {
-  const { original } = ref.share;
-  const readForGuard = async (): Promise<T> => {
-    return alsoStoppedBy(
-      (listener) => original.watchRelease?.(listener) ?? ignore,
-      signalOf(options),
-      (signal) => read({ ...options, signal }),
-    );
-  };
-  const start = original.ownsStream ? () => read(options) : readForGuard;
-  return mayPass(ref) ? start() : startInTurn(ref, start, options).then(([call]) => call);
+/** Starts a read in its turn. */
+function receive<T>(ref: StreamRef, read: () => Promise<T>, options: CallOptions | undefined): Promise<T> {
+  return mayPass(ref) ? read() : startInTurn(ref, read, options).then(([call]) => call);
 }
 
 function readAtLeast(input: ByteInput, count: number | bigint, options: LimitOptions | undefined): Promise<Uint8Array> {

@@ -7,6 +7,7 @@ import * as hidden from '../core/hidden.js';
 import { checkAddress, showAddress, type Address } from './address.js';
 import { setUp } from './connecting.js';
 import type { Route } from './connection.js';
+import { lenderOf } from './lent-ends.js';
 import { Portal, takeOverPortal } from './portal.js';
 import { SocketConnection } from './socket-connection.js';
 import { dial, SOCKET_OPTIONS, type SocketOptions } from './socket-portal.js';
@@ -112,10 +113,13 @@ async function upgrade(portal: Portal, options: SecureOptions, signal: AbortSign
   if (early.length > 0) stream.unshift(early);
   const cancel = async (): Promise<void> => void stream.destroy();
   portal[hidden.ref].share.addWrapper({ close: cancel, dispose: cancel });
-  void Promise.allSettled([input.close(), output.close()]);
+  void Promise.allSettled([input, output].map((end) => lenderOf(end).close()));
 
   const secured = await secure(stream, connection.route, options, signal);
-  if (connection instanceof SocketConnection) connection.socket.secured = secured.socket;
+  if (connection instanceof SocketConnection) {
+    connection.socket.secured = secured.socket;
+    secured.socket.sink.heldEnd = connection.socket.sink.heldEnd;
+  }
   return takeOverPortal(
     portal,
     layers.reduce((inner, layer) => inner[hidden.withLayer](layer), Portal.on(secured)),

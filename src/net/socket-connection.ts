@@ -43,6 +43,10 @@ export class SocketConnection extends Connection {
     dropped.register(this.output[hidden.ref].stream, [socket, socket.sink]);
   }
 
+  override runDisposal(dispose: () => Promise<void>): Promise<void> {
+    return this.socket.sink.runDisposal(dispose);
+  }
+
   detach(): Socket {
     return this.socket.detach();
   }

@@ -9,9 +9,12 @@ import { ByteOutput } from '../core/output.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { canWriteNow, finishWrite } from '../core/write/writing.js';
 import type { SocketOwner } from './connection.js';
+import type { HeldEnd } from './held-end.js';
 
 /** The sending side of a socket. A push lasts until the system has taken the chunk, so there is nothing to flush. */
 export class SocketSink extends OutputBody<Uint8Array> {
+  /** Set where a handler of `serve` has the connection. */
+  heldEnd: HeldEnd | undefined = undefined;
   readonly #socket: Socket;
   readonly #owner: SocketOwner;
   readonly #changed = new Wakeup();
@@ -34,8 +37,13 @@ export class SocketSink extends OutputBody<Uint8Array> {
   }
 
   override close(): Awaitable<void> {
-    if (this.#failure === undefined) this.#socket.end(this.#changed.notify);
-    return after(this.#changed.until(this.#isEnded), () => this.#owner.noteShut(this));
+    if (this.heldEnd === undefined || this.#failure !== undefined) return this.#end();
+    return this.heldEnd.sendOrHold(() => this.#end());
+  }
+
+  /** Runs the disposal of a handle that may close this sink. */
+  runDisposal(dispose: () => Promise<void>): Promise<void> {
+    return this.heldEnd?.during(dispose) ?? dispose();
   }
 
   override abort(reason: unknown): void {
@@ -67,6 +75,11 @@ export class SocketSink extends OutputBody<Uint8Array> {
     this.#changed.notify();
   }
 
+  #end(): Awaitable<void> {
+    if (this.#failure === undefined) this.#socket.end(this.#changed.notify);
+    return after(this.#changed.until(this.#isEnded), () => this.#owner.noteShut(this));
+  }
+
   /** A write that failed or was cut off also leaves the socket's queue. Its error follows, through `stop`. */
   readonly #isPushed = (): boolean => {
     const socket = this.#socket;
@@ -89,5 +102,10 @@ export class SocketOutput extends ByteOutput {
     if (large === undefined || !canWriteNow(this[hidden.ref], options)) return super.write(chunk, options);
     this[hidden.ref].stream.handOver(large);
     return finishWrite(this[hidden.ref]);
+  }
+
+  /** @internal */
+  protected override [hidden.dispose](): Promise<void> {
+    return (this[hidden.ref].stream.body as SocketSink).runDisposal(() => super[hidden.dispose]());
   }
 }

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { getEventListeners, once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { BufferedPortal, Listener, SecurePortal, SocketPortal } from 'millrace/net';
+import { BufferedPortal, Listener, SecurePortal, SocketPortal, TimedPortal } from 'millrace/net';
 import { failsWith, isPending, rejection, tempPath } from '../support/helpers.js';
 import { certificate, closeAfterEach, hungUp, kept, listen, rawClient, text, until } from './support.js';
 
@@ -174,6 +174,46 @@ describe('Listener', () => {
         await failsWith('IO', client.recv(), /ECONNRESET/);
       });
     }
+
+    for (const [kind, take] of Object.entries({
+      'its portal': (plain) => plain,
+      'its output': (plain) => plain.output,
+      'a filter': (plain) => BufferedPortal.make(TimedPortal.make(plain, 60_000)),
+      'an upgrade': (plain, identity) => SecurePortal.make(plain, { ...identity, isServer: true }),
+    })) {
+      for (const ending of ['throws', 'returns']) {
+        it(`tells the client that a handler ${ending} after it has disposed of ${kind}`, async function () {
+          const identity = kind === 'an upgrade' ? certificate(this) : undefined;
+          const listener = await listen();
+          const handle = async (plain) => {
+            const taken = await take(plain, identity);
+            await (taken.output ?? taken).write('reply');
+            await taken[Symbol.asyncDispose]();
+            if (ending === 'throws') throw new Error('it was only half');
+          };
+          void listener.serve(handle, { onError: () => {} });
+          const client = identity
+            ? kept(await SecurePortal.make(listener.address, { ca: identity.cert }))
+            : await dial(listener);
+          if (ending === 'throws') await failsWith('IO', client.input.readAll(), /ECONNRESET/);
+          else expect(await text(client.input.readAll())).to.equal('reply');
+        });
+      }
+    }
+
+    it('ends the output that a handler has disposed of, though the handler runs on', async () => {
+      const listener = await listen();
+      const heard = new Promise((resolve) => {
+        void listener.serve(async ({ input, output }) => {
+          await output[Symbol.asyncDispose]();
+          resolve(await input.readLine());
+        });
+      });
+      const client = await dial(listener);
+      expect(await client.recv()).to.equal(null);
+      await client.send('seen\n');
+      expect(await heard).to.equal('seen');
+    });
 
     it('reports a failure at once, though the peer does not read', async () => {
       const listener = await listen();

@@ -7,11 +7,13 @@ import type { StreamError } from '../errors.js';
 import { twin, type Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
 import { DONE, ignore, isPending, type Awaitable } from '../support/awaitable.js';
-import { ErrorLatch } from '../support/error-latch.js';
 import { WAIT, type Call, type Wait } from './call.js';
 import { CallQueue } from './gate.js';
 import { Share } from './share.js';
 import type { StreamRef } from './stream-ref.js';
+
+/** The key of a method that a handle made of other handles may have. It is called on a turn's handle as the turn comes. */
+export const borrowParts: unique symbol = Symbol('borrowParts');
 
 /** The gate of a turn. */
 class TurnQueue extends CallQueue {
@@ -36,7 +38,7 @@ class TurnQueue extends CallQueue {
 /** Sole use of a stream for a while. It is the share of the handle that has that use. */
 export abstract class Turn<H extends Handle = Handle> extends Share {
   /** The same kind of handle as the one that asked for the turn. Its calls go ahead of all others. */
-  readonly handle: H;
+  readonly handle: H & { [borrowParts]?(): void };
   /** Where the turn was asked for. */
   protected readonly outer: StreamRef;
   /** The turn's place at the outer gate. */
@@ -46,7 +48,6 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
   #isReleasing = false;
   /** The turns that have been asked for inside this one, and are not over. */
   #inner: Set<Turn> | undefined = undefined;
-  #released: ErrorLatch | undefined = undefined;
 
   constructor(asking: H) {
     const outer = asking[hidden.ref];
@@ -82,8 +83,9 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
     this.#revoke();
   }
 
-  override watchRelease(listener: (error: unknown) => void): () => void {
-    return (this.#released ??= new ErrorLatch()).watch(listener);
+  /** Whether it has been released, and what stands on it has yet to settle. */
+  isSettling(): boolean {
+    return this.#isReleasing && !this.isRevoked;
   }
 
   /** Told, from inside a step, that the turn has come. */
@@ -104,6 +106,7 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
     if (!this.isGranted) {
       this.isGranted = true;
       this.call?.holdQueue();
+      this.handle[borrowParts]?.();
       this.granted();
     }
     this.#queue.advance();
@@ -134,7 +137,6 @@ export abstract class Turn<H extends Handle = Handle> extends Share {
 
   #revoke(): void {
     this.isRevoked = true;
-    this.#released?.raise(this.#releasedError());
     if (!this.stream.finishesCalls) this.#failCalls();
     this.ending();
     this.call?.queue?.advance();
