@@ -1,5 +1,6 @@
 import { StreamError } from '../core/errors.js';
 import type { Stream } from '../core/schedule/stream.js';
+import { ErrorLatch } from '../core/support/error-latch.js';
 import { BYTES, CHARS, type Chunk } from '../core/support/kind.js';
 import { Wakeup } from '../core/support/wakeup.js';
 import { ThreadLock } from './lock.js';
@@ -39,6 +40,8 @@ export abstract class Member {
   /** The stream's failure, and where an input has it. */
   failure: { error: StreamError; position: number } | undefined = undefined;
   interruption: StreamError | undefined = undefined;
+  /** Raised when an output's sink can take no more, though no write may have failed yet. */
+  readonly sinkLost = new ErrorLatch();
   /** How many of its posts the hub has confirmed. */
   confirmed = 0;
   hasClosedWell = false;
@@ -135,6 +138,7 @@ export abstract class Member {
   /** Takes a message of the hub. */
   receive(message: ToMember): void {
     if (message.type === 'ping') return this.lock.ring();
+    if (message.type === 'sinkLost') return this.sinkLost.raise(unpack(message.error));
     if (message.type === 'failure')
       this.failure = { error: this.ownership?.failure ?? unpack(message.error), position: message.position };
     else if (message.type === 'confirmed') this.confirmed += message.count;

@@ -34,7 +34,9 @@ export type ToMember =
   /** See `StallProbe`. */
   | { type: 'ping' }
   /** The owner has closed the stream without an error. */
-  | { type: 'closed' };
+  | { type: 'closed' }
+  /** An output's sink can take no more. The stream breaks only if something is then written. */
+  | { type: 'sinkLost'; error: PackedError };
 
 export function pack(error: StreamError): PackedError {
   const { code, message, position, cause, elementsProcessed } = error as IncompleteError;

@@ -3,7 +3,7 @@
 import { asStreamError, StreamError } from '../core/errors.js';
 import * as hidden from '../core/hidden.js';
 import type { Output } from '../core/output.js';
-import { ignore } from '../core/support/awaitable.js';
+import { DONE, ignore } from '../core/support/awaitable.js';
 import { ChunkQueue } from '../core/support/chunk-queue.js';
 import type { Chunk } from '../core/support/kind.js';
 import { forgetWaiters, watchWaiters, type LockWaiters } from '../core/support/last-checks.js';
@@ -51,6 +51,7 @@ export class OutputHub extends Hub implements LockWaiters {
   #hasNews = false;
   readonly #news = new Wakeup();
   readonly #running: Promise<void>;
+  readonly #stopWatching: () => void;
 
   constructor(sink: Output<Chunk>, capacity: number) {
     const { stream } = sink[hidden.ref];
@@ -59,6 +60,8 @@ export class OutputHub extends Hub implements LockWaiters {
     this.#unfinished = new ChunkQueue(stream.kind);
     this.#ready = new ChunkQueue(stream.kind);
     this.#unreported = new Unreported(this);
+    // Later, since a sink that has failed already says so at once, before the owner has its member.
+    this.#stopWatching = stream.watch((error) => void DONE.then(() => this.#noteSinkLost(error as StreamError)));
     this.#running = this.#run();
     this.#running.catch(ignore);
   }
@@ -133,6 +136,13 @@ export class OutputHub extends Hub implements LockWaiters {
     this.#hasLostWrites ||= wasAtRisk;
     if (this.attachments.size === 0 && this.#findLoss() === undefined) forgetWaiters(this);
     this.serve();
+  }
+
+  /** A sink whose reader has left may have had all of its data, and close well. That concerns only the pipes that wait. */
+  #noteSinkLost(error: StreamError): void {
+    if (this.isShut || this.failure !== undefined) return;
+    if (this.#sink.isBad()) void this.abort(error);
+    else this.announce({ type: 'sinkLost', error: pack(error) });
   }
 
   async #run(): Promise<void> {
@@ -245,6 +255,7 @@ export class OutputHub extends Hub implements LockWaiters {
   #end(news: ToMember): void {
     // Whoever writes to the ring holds the lock.
     if (this.#isClosing || this.lock.tryLock(1)) this.memory.recycle();
+    this.#stopWatching();
     forgetWaiters(this);
     this.#unreported.remove(this.#warnedOf);
     if (this.#wasHolding) this.#unreported.setHolding(false);

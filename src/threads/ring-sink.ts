@@ -140,6 +140,10 @@ export class RingSink extends OutputBody<Chunk> {
     member.leave();
   }
 
+  override [hidden.watch](listener: (error: unknown) => void): () => void {
+    return this.member.sinkLost.watch(listener);
+  }
+
   override [hidden.isShared](): boolean {
     return true;
   }

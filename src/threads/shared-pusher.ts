@@ -1,6 +1,7 @@
 // A member's side of a shared output.
 import type { StreamRef } from '../core/schedule/stream-ref.js';
 import type { Stream } from '../core/schedule/stream.js';
+import { Turn } from '../core/schedule/turn.js';
 import type { Awaitable } from '../core/support/awaitable.js';
 import { CHARS, type Chunk } from '../core/support/kind.js';
 import { Pusher, type WriteStep } from '../core/write/pusher.js';
@@ -62,6 +63,8 @@ class OutputGate extends ThreadGate {
 export class SharedPusher extends Pusher<Chunk> {
   readonly #member: Member;
   readonly #sink: RingSink;
+  /** The turn of the guard that wrote last. */
+  #turn: Turn | undefined = undefined;
 
   constructor(member: Member) {
     const { kind } = member.memory;
@@ -82,6 +85,7 @@ export class SharedPusher extends Pusher<Chunk> {
   override performThrough(ref: StreamRef, step: RoutedStep, signal: AbortSignal | undefined): Awaitable<void> {
     // A thread that awaits none of its writes may never turn its event loop.
     if (this.#sink.isAheadOfHub()) this.#member.readMessages();
+    if (ref.share.original instanceof Turn) this.#turn = ref.share.original as Turn;
     step.mayPost = signal === undefined && !this.#member.isBesideHub;
     return super.performThrough(ref, step, signal);
   }
@@ -93,7 +97,9 @@ export class SharedPusher extends Pusher<Chunk> {
     return step;
   }
 
+  /** The filters on a guard that has been released do not wait: their thread may block next, and would keep the lock. */
   protected override confirmation(): Awaitable<void> {
+    if (this.#turn?.isSettling()) return;
     return this.#sink.confirmation();
   }
 

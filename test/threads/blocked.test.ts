@@ -53,6 +53,20 @@ describe('a thread that blocks', () => {
     expect(sink.text()).to.equal('abcdefgh!');
   });
 
+  it('delivers what the filters on a released guard held, though it found no room, and frees the lock', async () => {
+    const sink = m.MemorySink.make();
+    const output = SharedOutput.make(sink, { capacity: 4 });
+    const job = async ({ output, m }) => {
+      const guard = await output.acquire();
+      await m.EncodingOutput.make(m.BufferedOutput.make(m.BufferedOutput.make(guard))).write('abcdefgh');
+      guard.release();
+    };
+    await thenBlock(job, { output });
+    await output.write('!');
+    await output.close();
+    expect(String(sink.bytes())).to.equal('abcdefgh!');
+  });
+
   it('loses its place among those who wait for the lock', async () => {
     const input = SharedInput.make(m.StringSource.make('a\nb\n'));
     const guard = await input.acquire();

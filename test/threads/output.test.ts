@@ -22,6 +22,40 @@ outputContract(
 );
 
 describe('SharedOutput', () => {
+  for (const [whose, handleOf] of [
+    ['the owner', (shared) => shared],
+    ['an attached handle', attach],
+  ]) {
+    for (const when of ['before', 'during']) {
+      it(`ends a pipe from an idle feed to ${whose}, if the sink's reader leaves ${when} it`, async () => {
+        const { input, output } = m.Pipe.make();
+        if (when === 'before') await input.close();
+        const shared = SharedOutput.make(output);
+        await isPending(new Promise(() => {}));
+        const piping = failsWith('IO', m.Pipe.make().input.pipeTo(handleOf(shared)), /EPIPE/);
+        await Promise.all([input.close(), piping]);
+      });
+    }
+  }
+
+  it('breaks when its sink does, without another write', async () => {
+    const sink = m.MemorySink.make();
+    const shared = SharedOutput.make(sink);
+    const piping = failsWith('CLOSED', m.Pipe.make().input.pipeTo(attach(shared)), /as asked/);
+    await Promise.all([sink.abort(new Error('as asked')), piping]);
+    expect(shared.isBad()).to.equal(true);
+  });
+
+  it('closes well after a reader that had everything has left', async () => {
+    const { input, output } = m.Pipe.make();
+    const shared = SharedOutput.make(output);
+    await shared.writeLine('all');
+    expect(await input.readLine()).to.equal('all');
+    await input.close();
+    await isPending(new Promise(() => {}));
+    await shared.close();
+  });
+
   it("resolves a worker's flush when its data has reached the sink", async () => {
     const sink = recordingChars();
     const resume = sink.record.stall();
