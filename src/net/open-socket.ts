@@ -1,25 +1,12 @@
 import type { Socket } from 'node:net';
 import { incomplete, messageOf, StreamError } from '../core/errors.js';
 import { ignore } from '../core/support/awaitable.js';
-import { listen } from '../node/streams/foreign.js';
+import { listen } from '../node/streams/listen.js';
+import { linger } from '../node/streams/socket-resets.js';
 import type { SocketOwner } from './connection.js';
 import { resetSocket } from './reset.js';
 import { SocketSink } from './socket-sink.js';
 import { SocketSource } from './socket-source.js';
-
-/** How long a closed socket waits for a peer that is silent, and for one that keeps sending. */
-const LINGER_QUIET_MS = 2_000;
-const LINGER_MOST_MS = 10_000;
-
-/**
- * Closing a descriptor that has unread input, or gets more, makes the system reset the connection and drop what it
- * has not yet delivered. So the socket stays open, discarding, until the peer ends too, whereupon Node destroys it.
- */
-function linger(socket: Socket): void {
-  const destroy = (): void => void socket.destroy();
-  const timer = setTimeout(destroy, LINGER_MOST_MS).unref();
-  socket.setTimeout(LINGER_QUIET_MS, destroy).once('close', () => clearTimeout(timer));
-}
 
 /**
  * A Node socket with its source and sink. Unlike the ends of other Node streams, it lingers, resets and upgrades.

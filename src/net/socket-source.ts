@@ -3,7 +3,9 @@ import type { Awaitable } from '../core/support/awaitable.js';
 import { CHUNK_SIZE, InputBody } from '../core/body.js';
 import { BYTES } from '../core/support/kind.js';
 import { ChunkQueue } from '../core/support/chunk-queue.js';
-import { ChunkConverter, hiddenReset, listen } from '../node/streams/foreign.js';
+import { ChunkConverter } from '../adapters/foreign.js';
+import { listen } from '../node/streams/listen.js';
+import { hiddenReset } from '../node/streams/socket-resets.js';
 import type { SocketOwner } from './connection.js';
 
 /** The receiving side of a socket. Once closed it discards what arrives, so that the peer can get on to its reads. */
