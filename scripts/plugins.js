@@ -77,7 +77,7 @@ export const INTERNAL_MEMBERS = `
   noteLine noteSingleRead obey older original originals outer ownsStream perform pieceAfter pieceOrFailureAfter
   pieceSize quick raise received recognize refuseDeadlock refuseWait refused releaseWrappers reopen resolved restart
   rethrowLater runEnd runLines runQuickly runStart salvage shut skipInBody succeed takeAfter takeAll takeView tooLong
-  topUp unfinishedLength visitRun watchRelease whenSettled wholeChain withdraw wrappers
+  topUp unfinishedLength visitRun whenSettled wholeChain withdraw wrappers
 `.match(/\w+/g);
 
 const LETTERS = 'etisnrahocfuldmpgwvybkxjqzSETAOLCIDUBRWNMPFHGKQVYZJX';

@@ -133,6 +133,9 @@ export abstract class OutputBody<C extends Chunk> {
   /** @internal Before `pipeTo` begins: throws if writing here would destroy what one of `sources` has yet to read. */
   [hidden.checkSources]?(sources: readonly object[]): void;
 
+  /** @internal Runs the disposal of an output whose chain includes this sink, which cannot otherwise tell that from `close()`. */
+  [hidden.runDisposal]?(dispose: () => Promise<void>): Promise<void>;
+
   /** @internal Aborts the rest of the chain, whatever `abort` did. */
   [hidden.abortRest]?(reason: unknown): Awaitable<void>;
 }

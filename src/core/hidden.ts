@@ -33,6 +33,7 @@ export const moveTo: unique symbol = Symbol('moveTo');
 export const settle: unique symbol = Symbol('settle');
 export const pieceSize: unique symbol = Symbol('pieceSize');
 export const contents: unique symbol = Symbol('contents');
+export const runDisposal: unique symbol = Symbol('runDisposal');
 export const attach: unique symbol = Symbol('attach');
 export const waiting: unique symbol = Symbol('waiting');
 export const nextChunk: unique symbol = Symbol('nextChunk');

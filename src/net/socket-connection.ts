@@ -44,7 +44,7 @@ export class SocketConnection extends Connection {
   }
 
   override runDisposal(dispose: () => Promise<void>): Promise<void> {
-    return this.socket.sink.runDisposal(dispose);
+    return this.socket.sink[hidden.runDisposal](dispose);
   }
 
   detach(): Socket {

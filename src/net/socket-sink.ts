@@ -41,8 +41,7 @@ export class SocketSink extends OutputBody<Uint8Array> {
     return this.heldEnd.sendOrHold(() => this.#end());
   }
 
-  /** Runs the disposal of a handle that may close this sink. */
-  runDisposal(dispose: () => Promise<void>): Promise<void> {
+  override [hidden.runDisposal](dispose: () => Promise<void>): Promise<void> {
     return this.heldEnd?.during(dispose) ?? dispose();
   }
 
@@ -102,10 +101,5 @@ export class SocketOutput extends ByteOutput {
     if (large === undefined || !canWriteNow(this[hidden.ref], options)) return super.write(chunk, options);
     this[hidden.ref].stream.handOver(large);
     return finishWrite(this[hidden.ref]);
-  }
-
-  /** @internal */
-  protected override [hidden.dispose](): Promise<void> {
-    return (this[hidden.ref].stream.body as SocketSink).runDisposal(() => super[hidden.dispose]());
   }
 }

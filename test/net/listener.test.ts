@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { getEventListeners, once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { EncodingOutput } from 'millrace';
 import { BufferedPortal, Listener, SecurePortal, SocketPortal, TimedPortal } from 'millrace/net';
 import { failsWith, isPending, rejection, tempPath } from '../support/helpers.js';
 import { certificate, closeAfterEach, hungUp, kept, listen, rawClient, text, until } from './support.js';
@@ -178,6 +179,7 @@ describe('Listener', () => {
     for (const [kind, take] of Object.entries({
       'its portal': (plain) => plain,
       'its output': (plain) => plain.output,
+      'an encoder': (plain) => EncodingOutput.make(plain.output),
       'a filter': (plain) => BufferedPortal.make(TimedPortal.make(plain, 60_000)),
       'an upgrade': (plain, identity) => SecurePortal.make(plain, { ...identity, isServer: true }),
     })) {

@@ -1,6 +1,5 @@
 import type { StreamError } from '../errors.js';
 import { allOver, type Awaitable } from '../support/awaitable.js';
-import type { Watch } from '../support/error-latch.js';
 import type { Call } from './call.js';
 import type { Stream } from './stream.js';
 
@@ -64,9 +63,6 @@ export class Share {
   isReleased(): boolean {
     return !this.isOpen() && !this.ownsStream;
   }
-
-  /** Where a guard has this, it tells of its release. For calls that the guard makes outside its own queue. */
-  watchRelease?(...listener: Parameters<Watch>): () => void;
 
   /** Takes no further calls. Returns false if that was so already. */
   shut(): boolean {

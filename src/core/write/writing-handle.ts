@@ -8,6 +8,8 @@ import type { CallOptions } from '../support/arguments.js';
 import { asPromise, DONE, ignore } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 
+import type { Chunk } from '../support/kind.js';
+import type { Pusher } from './pusher.js';
 import { callWrite, type OutputRef } from './writing.js';
 
 /** Makes `filter` the wrapper of `sink`: closing that, or releasing it if it is a guard, closes `filter` first. */
@@ -143,6 +145,10 @@ export abstract class WritingHandle extends Handle {
   /** @internal */
   protected override [hidden.dispose](): Promise<void> {
     if (isTransactional(this[hidden.ref])) return this.abort(new Error('it was disposed of without close()'));
-    return asPromise(() => drive(dispose(this)));
+    const run = ([pusher, ...rest]: Pusher<Chunk>[]): Promise<void> => {
+      if (pusher === undefined) return asPromise(() => drive(dispose(this)));
+      return pusher.body[hidden.runDisposal]?.(() => run(rest)) ?? run(rest);
+    };
+    return run(this[hidden.ref].stream.chain() as Pusher<Chunk>[]);
   }
 }
