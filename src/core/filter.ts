@@ -64,10 +64,8 @@ export abstract class InputFilter<C extends Chunk, From extends Chunk = C> exten
 
   /** The source's next chunk, of at most `want` elements, with no promise where it is already there. */
   protected take(want: number): Awaitable<From | null> {
-    return takeChunk(
-      this.#ref,
-      typeof want === 'number' && (want | 0) === want && want > 0 ? want : checkBound('want', want, 1),
-    );
+    const ref = this.#ref;
+    return ref.stream.pass(ref, want) ?? takeChunk(ref, checkBound('want', want, 1));
   }
 
   /** @internal As `take`, for a filter that is done with each chunk at once, so that the source may reuse its memory. */

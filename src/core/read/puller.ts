@@ -1,4 +1,3 @@
-import { Bytes } from '#platform';
 import { wrongType } from '../support/arguments.js';
 import { asPromise, DONE, ignore, isPromise } from '../support/awaitable.js';
 import type { InputBody } from '../body.js';
@@ -28,7 +27,6 @@ export abstract class Puller<C extends Chunk> extends Stream {
   readonly isOnLoan: boolean;
   /** The body has returned null. */
   hasEnded = false;
-  readonly #takesBytes: boolean;
   #isPulling = false;
   /** A passing error that the next pull throws. */
   #interruption: StreamError | undefined = undefined;
@@ -41,7 +39,6 @@ export abstract class Puller<C extends Chunk> extends Stream {
   ) {
     super(gate);
     if (typeof body?.pull !== 'function') throw wrongType('body', 'an InputBody', body);
-    this.#takesBytes = kind.unit === 'bytes';
     this.inner = body[hidden.inner]?.() ?? [];
     this.isOnLoan = body[hidden.takeBack] !== undefined && this.inner.some(isOnLoan);
   }
@@ -63,6 +60,7 @@ export abstract class Puller<C extends Chunk> extends Stream {
 
   /** Makes the next pull throw what the last one threw, for a fast path that leaves errors to a step. */
   rethrowLater(error: unknown): void {
+    this.express = undefined;
     if (error !== this.failure) this.#interruption = error as StreamError;
   }
 
@@ -70,6 +68,7 @@ export abstract class Puller<C extends Chunk> extends Stream {
     if (this.#closing !== undefined) return this.#closing;
     // Set first, since the body may close this very stream again.
     this.#closing = DONE;
+    this.express = undefined;
     return (this.#closing = asPromise(() => drive(this.#closeBody())));
   }
 
@@ -96,24 +95,54 @@ export abstract class Puller<C extends Chunk> extends Stream {
       if (this.failure !== undefined) throw this.failure;
       if (this.#isPulling || this.#closing !== undefined) return WAIT;
       if (this.#interruption !== undefined) throw this.#takeInterruption();
-      this.#isPulling = true;
-      try {
-        const result = pauseIfDue()?.then(this.#nothing) ?? this.body.pull(want);
-        // The commonest answer comes first: this is what a chunk costs at each filter of a chain.
-        const chunk = result instanceof Bytes && this.#takesBytes ? (result as C) : this.#examine(result);
-        if (isWait(chunk)) return WAIT;
-        this.#isPulling = false;
-        if (chunk === null || chunk.length > 0) return chunk;
-      } catch (error) {
-        this.#notePullError(error);
-      }
+      const pause = pauseIfDue();
+      const chunk = this.#finishPull(pause === undefined ? this.startPull(want) : this.#startPause(pause));
+      if (chunk !== undefined) return chunk;
     }
   }
 
-  readonly #nothing = (): C => this.kind.empty;
+  /** Calls the body, which must be idle and sound. An error is noted, and looks like an empty chunk. */
+  protected startPull(want: number): unknown {
+    this.express = undefined;
+    this.#isPulling = true;
+    try {
+      return this.body.pull(want);
+    } catch (error) {
+      this.#notePullError(error);
+      return this.kind.empty;
+    }
+  }
 
-  #examine(result: unknown): C | null | Wait {
-    return isPromise(result) ? this.#await(result) : this.#check(result);
+  /** Ends a pull that has given a chunk. Returns whether the body can be pulled again. */
+  protected endPull(): boolean {
+    this.#isPulling = false;
+    return this.#closing === undefined;
+  }
+
+  /** Ends a pull whose `result` the caller has no use for, and keeps that for the next call. */
+  protected keep(result: unknown): undefined {
+    const chunk = this.#finishPull(result);
+    if (chunk !== undefined && chunk !== null && !isWait(chunk)) this.receive(chunk);
+  }
+
+  /** A pause is a pull that gives an empty chunk. */
+  #startPause(pause: Promise<void>): Promise<C> {
+    this.express = undefined;
+    this.#isPulling = true;
+    return pause.then(() => this.kind.empty);
+  }
+
+  /** What `pull` answers for the body's `result`; undefined if it has to ask again. */
+  #finishPull(result: unknown): C | null | Wait | undefined {
+    if (isPromise(result)) return this.#await(result);
+    this.#isPulling = false;
+    try {
+      const chunk = this.#check(result);
+      return chunk === null || chunk.length > 0 ? chunk : undefined;
+    } catch (error) {
+      this.#notePullError(error);
+      return undefined;
+    }
   }
 
   #await(pulling: Promise<unknown>): Wait {

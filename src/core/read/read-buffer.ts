@@ -7,8 +7,10 @@
 // Methods that may pull are for steps only: they answer `false` or `WAIT` when the step has to wait, and throw the
 // body's failure when nothing more can come. What `take` and `next` return is the caller's own, even to transfer; all
 // other methods return views, which must not reach users.
-import { allocate } from '#platform';
+import { allocate, Bytes } from '#platform';
 import { isPauseDue } from '../support/pause.js';
+import { transferable } from '../support/bytes.js';
+import type { StreamRef } from '../schedule/stream-ref.js';
 import { UndoLog, type Checkpoint } from './undo-log.js';
 import { limitOf } from '../support/arguments.js';
 import { isWait, WAIT, type Wait } from '../schedule/call.js';
@@ -43,6 +45,8 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
   /** The body's chunks stay in use elsewhere. */
   readonly #isLent: boolean;
   #hasGivenBack = false;
+  /** Every chunk of a chain comes from a source, so only those need to look out for a pause. */
+  readonly #isSource = this.inner.length === 0;
 
   constructor(kind: Kind<C>, body: InputBody<C>, gate?: CallQueue) {
     super(kind, body, gate);
@@ -218,6 +222,25 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
       this.receive(chunk);
     }
     return this.#takeSome(max);
+  }
+
+  /**
+   * `next` for the `express` ref, without the checks that are known to hold for it. This is what a chunk costs at each
+   * filter of a chain. Undefined means that the caller has to go the ordinary way, which finds whatever happened here.
+   */
+  pass(ref: object, max: number): C | undefined {
+    if (this.express !== ref || !this.gate.isFree() || (this.#isSource && isPauseDue())) return undefined;
+    const chunk = this.startPull(max);
+    if (!(chunk instanceof Bytes) || chunk.length > max || chunk.length === 0) return this.keep(chunk);
+    if (this.endPull()) this.express = ref;
+    this.#base += chunk.length;
+    return transferable(chunk) as C;
+  }
+
+  /** Makes `ref` the `express` ref, if its next chunk could pass straight through. */
+  offerExpress(ref: StreamRef): void {
+    const isPlain = this.kind.unit === 'bytes' && !this.#isLent && !this.isShared && ref.gate === this.gate;
+    if (isPlain && ref.isReady() && this.size === 0 && this.isIdle()) this.express = ref;
   }
 
   /** As `next`, for a caller that is done with the elements before the next call on the stream. It never copies. */
@@ -458,6 +481,7 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
       this.#log.addConsumed(this.data, this.offset);
       this.#log.loggedTo = 0;
     }
+    this.express = undefined;
     this.data = data;
     this.offset = this.#counted = 0;
     this.end = data.length;

@@ -19,7 +19,9 @@ export function takeChunk<C extends Chunk>(
   signal?: AbortSignal,
 ): Awaitable<C | null> {
   const chunk = ref.isReady(signal) ? ref.stream.next(max, max) : WAIT;
-  return isWait(chunk) ? waitForChunk(ref, max, signal) : chunk;
+  if (isWait(chunk)) return waitForChunk(ref, max, signal);
+  ref.stream.offerExpress(ref);
+  return chunk;
 }
 
 /** As `takeChunk`, for a caller that is done with the chunk before its next call, so that no copy is needed. */
@@ -29,7 +31,7 @@ export function borrowChunk<C extends Chunk>(ref: StreamRef<ReadBuffer<C>>, max:
   return isWait(chunk) ? waitForChunk(ref, max) : chunk;
 }
 
-export function waitForChunk<C extends Chunk>(
+function waitForChunk<C extends Chunk>(
   ref: StreamRef<ReadBuffer<C>>,
   max: number,
   signal?: AbortSignal,

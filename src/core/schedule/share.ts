@@ -68,6 +68,7 @@ export class Share {
   shut(): boolean {
     const wasHeld = this.#isHeld;
     this.#isHeld = false;
+    this.stream.express = undefined;
     return wasHeld;
   }
 

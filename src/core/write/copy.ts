@@ -2,11 +2,11 @@
 import { encodeUtf8 } from '#platform';
 import * as hidden from '../hidden.js';
 import type { ReadBuffer } from '../read/read-buffer.js';
-import { BULK_SIZE, waitForChunk } from '../read/transfer.js';
-import { isWait, WAIT, type Wait } from '../schedule/call.js';
+import { BULK_SIZE, takeChunk } from '../read/transfer.js';
+import { WAIT } from '../schedule/call.js';
 import { WouldWait, type StreamRef } from '../schedule/stream-ref.js';
 import { alsoStoppedBy } from '../support/abort.js';
-import { isPending, isPromise, type Awaitable } from '../support/awaitable.js';
+import { after, isPending, type Awaitable } from '../support/awaitable.js';
 import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import type { Chunk } from '../support/kind.js';
 import { PairKeeper } from '../support/surrogates.js';
@@ -33,18 +33,23 @@ class Copy {
 
   /** Copies until either end has to wait, or the input has ended. */
   run(): Awaitable<void> {
-    const { from, to, signal } = this;
+    const { from, signal } = this;
+    const { isSync } = this.to;
     while (!this.isDone) {
       // A view of `millrace/sync` cannot hold a chunk until there is room, so it takes none before.
-      if (to.isSync) void performWrite(to, () => (to.stream.hasRoom() ? undefined : WAIT));
-      let chunk: Awaitable<Chunk | null> | Wait = from.isReady(signal) ? from.stream.next(BULK_SIZE, BULK_SIZE) : WAIT;
-      if (isWait(chunk)) {
-        chunk = waitForChunk(from, BULK_SIZE, this.inputSignal);
-        if (isPromise(chunk)) return chunk.then((arrived) => this.#give(arrived));
-      }
-      const giving = this.#give(chunk);
+      if (isSync) this.#demandRoom();
+      const chunk = signal?.aborted ? undefined : from.stream.pass(from, BULK_SIZE);
+      const giving = chunk === undefined ? this.#takeAndGive() : this.#give(chunk);
       if (giving !== undefined && isPending(giving)) return giving;
     }
+  }
+
+  #demandRoom(): void {
+    void performWrite(this.to, () => (this.to.stream.hasRoom() ? undefined : WAIT));
+  }
+
+  #takeAndGive(): Awaitable<void> {
+    return after(takeChunk(this.from, BULK_SIZE, this.inputSignal), (chunk) => this.#give(chunk));
   }
 
   #give(chunk: Chunk | null): Awaitable<void> {

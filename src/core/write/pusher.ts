@@ -300,11 +300,15 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
       const result =
         typeof work === 'function' ? work() : this.writesThrough ? this.#pushThrough(work) : this.body.push(work);
       if (result === undefined || !isPending(result)) return this.#becomeIdle();
-      Promise.resolve(result).then(this.#resume, this.#bodyFailed);
-      this.#noteHolding(this.#isBodyHolding && this.failure === undefined);
+      this.#waitForBody(result);
     } catch (error) {
       this.#bodyFailed(error);
     }
+  }
+
+  #waitForBody(result: Promise<void>): void {
+    Promise.resolve(result).then(this.#resume, this.#bodyFailed);
+    this.#noteHolding(this.#isBodyHolding && this.failure === undefined);
   }
 
   /** A filter that waited for its sink's confirmation would keep back the writes that follow. */
