@@ -1,5 +1,8 @@
-/** The most bytes that a decoder is given at once. A string much larger goes to V8's slower space for large objects. */
-export const DECODE_SIZE = 120 * 1024;
+/**
+ * The most bytes that a decoder is given at once. A string much larger goes to V8's slower space for large objects. It is
+ * no multiple of 4,096: every piece would then lie at one offset in its page, and at some offsets copying is four times slower.
+ */
+export const DECODE_SIZE = 120 * 1024 + 576;
 
 /** Where and why decoding stopped. */
 export interface Fault {

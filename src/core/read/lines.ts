@@ -80,25 +80,25 @@ export class LineReading implements Reading<string> {
 
   /** The loop that most programs spend their time in: lines of characters, where the head has no CR. */
   visitRun(ref: StreamRef, count: number, visit: (line: string) => unknown, signal: AbortSignal | undefined): unknown {
-    if (this.#byteLines !== undefined || this.#detaches) return WAIT;
     const buffer = this.#buffer as ReadBuffer<string>;
+    if (this.#byteLines !== undefined || this.#detaches || !buffer.mayBeExpress(ref, signal)) return WAIT;
     const { data, offset: first, lineMarks: marks } = buffer;
     if (marks.findCr(data, first) < data.length) return WAIT;
     const limit = this.#limit;
     let start = first;
     let visited = 0;
     let waiting: unknown;
-    // A visit may do anything with the stream.
-    while (visited < count && buffer.offset === start && buffer.data === data && ref.isReady(signal)) {
+    buffer.express = this;
+    while (visited < count) {
       const lf = data.indexOf('\n', start);
       if (lf < 0 || lf - start > limit) break;
       const line = data.slice(start, lf);
       buffer.offset = start = lf + 1;
       visited++;
       const result = visit(line);
-      if (result === undefined || !isPending(result)) continue;
-      waiting = result;
-      break;
+      if (result !== undefined && isPending(result)) waiting = result;
+      // A visit may do anything with the stream.
+      if (waiting !== undefined || buffer.express !== this || buffer.offset !== start || signal?.aborted) break;
     }
     if (visited === 0) return WAIT;
     if (buffer.data === data) marks.addLines(first, start, visited);

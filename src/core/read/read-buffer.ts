@@ -237,10 +237,15 @@ export class ReadBuffer<C extends Chunk> extends Puller<C> {
     return transferable(chunk) as C;
   }
 
+  /** Whether `ref` is ready, and only something that clears `express` could change that. */
+  mayBeExpress(ref: StreamRef, signal?: AbortSignal): boolean {
+    return ref.gate === this.gate && !this.isShared && ref.isReady(signal);
+  }
+
   /** Makes `ref` the `express` ref, if its next chunk could pass straight through. */
   offerExpress(ref: StreamRef): void {
-    const isPlain = this.kind.unit === 'bytes' && !this.#isLent && !this.isShared && ref.gate === this.gate;
-    if (isPlain && ref.isReady() && this.size === 0 && this.isIdle()) this.express = ref;
+    const isPlain = this.kind.unit === 'bytes' && !this.#isLent && this.size === 0 && this.isIdle();
+    if (isPlain && this.mayBeExpress(ref)) this.express = ref;
   }
 
   /** As `next`, for a caller that is done with the elements before the next call on the stream. It never copies. */

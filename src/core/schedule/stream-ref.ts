@@ -90,6 +90,7 @@ export class StreamRef<S extends Stream = Stream> {
 
   /** `start` without its checks, for the calls with which a handle finishes. */
   run<T>(step: Step<T>): T | Call<T> {
+    this.stream.express = undefined;
     const result = this.gate.run(step);
     if (result instanceof Call) {
       result.handle = this;

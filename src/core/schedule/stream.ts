@@ -10,8 +10,9 @@ export abstract class Stream {
   /** A call has failed since the last `clear()`. */
   hasFailedCall = false;
   /**
-   * A ref that is known to be open, on an input of bytes that is empty, idle and sound. Whatever might end one of these
-   * clears it. `ReadBuffer.pass` then checks only this, which makes a chain of filters twice as fast.
+   * Whoever has checked that the stream is ready for it, as long as nothing has happened since: any call at the gate,
+   * pull, new head or closing clears this. The two hottest loops then check only this. See `ReadBuffer.pass` and
+   * `LineReading.visitRun`.
    */
   express: object | undefined = undefined;
   /** Whether a handle that closes lets its waiting calls finish, as outputs do, or rejects them. */

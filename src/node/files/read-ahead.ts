@@ -42,7 +42,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
     this.#position = start;
     this.#end = end;
     // A block that fits the processor's cache is quickest, unless each costs a trip to the thread pool.
-    this.#largestBlock = file.system.isBlocking ? CHUNK_SIZE * 2 : BULK_SIZE;
+    this.#largestBlock = file.system.isBlocking ? CHUNK_SIZE * 8 : BULK_SIZE;
   }
 
   /** The position of the next byte to be delivered. */
