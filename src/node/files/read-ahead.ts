@@ -7,7 +7,7 @@ import { drive, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import type { OpenFile } from './open-file.js';
 
-/** Blocks start small and double, so that the first data comes soon, and scattered seeks stay cheap. */
+/** Blocks start small and grow, so that the first data comes soon, and scattered seeks stay cheap. */
 const FIRST_BLOCK = CHUNK_SIZE;
 const FIRST_BLOCK_AFTER_SEEK = CHUNK_SIZE / 8;
 
@@ -107,7 +107,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
     if (this.#spare === undefined || this.#spare.length < size) this.#spare = Buffer.allocUnsafeSlow(size);
     try {
       const count = yield* this.#file.read(this.#spare, size, this.#position);
-      if (count === this.#blockSize) this.#blockSize = Math.min(count * 2, this.#largestBlock);
+      if (count === this.#blockSize) this.#blockSize = Math.min(count * 4, this.#largestBlock);
       this.#hasEnded = count === left && count < size && !this.#file.system.isBlocking;
       this.#position += count;
       this.#outcome = count;
