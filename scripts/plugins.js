@@ -26,17 +26,17 @@ export const spellOutClassNames = {
   },
 };
 
-/**
- * Leaves out what is of no use in a page, and what bundlers cannot tell is so: the `failDeadlocked` methods, which are
- * called only when the event loop has run dry, and the descriptions of hidden keys. No line moves.
- */
+/** The first is called only when the event loop has run dry. The second is an optional faster loop, dear in bytes. */
+const LEFT_OUT = ['failDeadlocked', 'visitRun'];
+
+/** Leaves out those methods, which bundlers cannot drop, and the descriptions of hidden keys. No line moves. */
 export const leaveOutForPages = {
   name: 'leave-out-for-pages',
   transform(source, id) {
     if (!/src.core\b.*\.ts$/.test(id)) return null;
     if (id.endsWith('hidden.ts')) return { code: source.replace(/Symbol\('\w+'\)/g, 'Symbol()'), map: null };
     const code = classesOf(this.parse(source, { lang: 'ts' }))
-      .flatMap(({ body }) => body.body.filter(({ key }) => key?.name === 'failDeadlocked'))
+      .flatMap(({ body }) => body.body.filter(({ key }) => LEFT_OUT.includes(key?.name)))
       .reduceRight((text, node) => splice(text, node, text.slice(node.start, node.end).replace(/.+/g, '')), source);
     return { code, map: null };
   },
@@ -69,15 +69,16 @@ export const makeDroppable = {
  * dependency that the library uses may have a member of one of these names.
  */
 export const INTERNAL_MEMBERS = `
-  addConsumed addFirst addLines addWrapper admit attemptTooLong beginAttempt beginMany breakWith callSettled checkpoint
-  closedError copyPooled dismiss dropFallback endAttempt endsAtCr failAll failCalls failDeadlocked findCr findEnd
-  findFault findStop finishesCalls forget fork gate giveUp goBack handOut hasEnded hasFailedCall hasOverrun hasWrappers
-  holdQueue isClosed isFree isGranted isHeld isHolding isIdle isInAttempt isOnLoan isOpen isOver isReady isReleased
-  isRevoked isSettled isShared isStrict isSync isWaiting lastLook lineAfter lineMarks loggedTo matched newer noteHeld
-  noteLine noteSingleRead obey older original originals outer ownsStream perform pieceAfter pieceOrFailureAfter
-  pieceSize quick raise received recognize refuseDeadlock refuseWait refused releaseWrappers reopen resolved restart
-  rethrowLater runEnd runLines runQuickly runStart salvage shut skipInBody succeed takeAfter takeAll takeView tooLong
-  topUp unfinishedLength visitRun whenSettled wholeChain withdraw wrappers
+  addConsumed addFirst addLines addWrapper admit afterGuardCall attemptTooLong beginAttempt beginMany breakWith
+  callSettled checkpoint closedError copyPooled dismiss dropFallback endAttempt endPull endsAtCr express failAll
+  failCalls failDeadlocked findCr findEnd findFault findStop finishesCalls forget fork gate giveUp goBack handOut
+  hasEnded hasFailedCall hasOverrun hasWrappers holdQueue isClosed isFree isGranted isHeld isHolding isIdle isInAttempt
+  isOnLoan isOpen isOver isReady isReleased isRevoked isSettled isSettling isShared isStrict isSync isWaiting lastLook
+  lineAfter lineMarks loggedTo matched mayBeExpress newer noteHeld noteLine noteSingleRead obey offerExpress older
+  original originals outer ownsStream perform pieceAfter pieceOrFailureAfter pieceSize quick raise received recognize
+  refused refuseDeadlock refuseWait releaseWrappers reopen resolved restart rethrowLater runEnd runLines runQuickly
+  runStart salvage shut skipInBody startPull succeed takeAfter takeAll takeView tooLong topUp unfinishedLength visitRun
+  whenSettled wholeChain withdraw wrappers
 `.match(/\w+/g);
 
 const LETTERS = 'etisnrahocfuldmpgwvybkxjqzSETAOLCIDUBRWNMPFHGKQVYZJX';
