@@ -49,6 +49,11 @@ export function allocatePooled(length: number): Uint8Array {
   return length > SMALL_ARRAY && length <= LARGEST_POOLED ? Buffer.allocUnsafe(length) : allocate(length);
 }
 
+/** Fills `target` with what `source` has from `start` on. */
+export function copyInto(target: Uint8Array, source: Uint8Array, start: number): void {
+  Buffer.prototype.copy.call(source, target, 0, start, start + target.length);
+}
+
 /** A `Bytes` on a part of `buffer`. */
 export function viewBytes(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array {
   return Buffer.from(buffer, offset, length);

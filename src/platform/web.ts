@@ -27,6 +27,10 @@ export function allocate(length: number): Uint8Array {
 
 export { allocate as allocatePooled };
 
+export function copyInto(target: Uint8Array, source: Uint8Array, start: number): void {
+  target.set(source.subarray(start, start + target.length));
+}
+
 export function viewBytes(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array {
   return new Uint8Array(buffer, offset, length);
 }

@@ -119,7 +119,7 @@ export class Model {
     for (let at = 0; at < limit; at++) {
       const next = this.rest.slice(at, at + delimiter.length);
       if (next === delimiter) return this.take(at === 0 || at + next.length <= limit ? at + next.length : at);
-      if (delimiter.startsWith(next)) this.reachEnd();
+      if (delimiter.startsWith(next) && this.rest.length < limit) this.reachEnd();
     }
     return this.take(limit) || null;
   }

@@ -69,7 +69,8 @@ export function scanUntil<C extends Chunk>(
     for (;;) {
       const start = scanned - search.matched;
       if (cuts && start >= limit) return buffer.take(limit);
-      const piece = buffer.pieceAfter(scanned);
+      // A part that has reached the limit is good even if the source fails right after it.
+      const piece = cuts && scanned >= limit ? buffer.pieceOrFailureAfter(scanned) : buffer.pieceAfter(scanned);
       if (piece === WAIT) return WAIT;
       if (piece === null) return scanned === 0 ? null : buffer.take(Math.min(scanned, limit));
       if (!cuts && scanned === limit) throw buffer.tooLong('The run up to the delimiter', limit);

@@ -1,6 +1,6 @@
 // Making arrays of bytes that are safe to hand out. Whoever gets one may transfer its `buffer`, as to a worker, which
 // empties every other view of that buffer.
-import { allocate, allocatePooled } from '#platform';
+import { allocate, allocatePooled, copyInto } from '#platform';
 
 /** A copy of `bytes[start…end)` whose `buffer` holds nothing else. */
 export function copyBytes(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
@@ -15,7 +15,7 @@ export function copyPooled(bytes: Uint8Array, start: number, end: number): Uint8
 function fillFrom(copy: Uint8Array, bytes: Uint8Array, start: number): Uint8Array {
   // Up to this length, a loop is faster than making a view and calling native code.
   if (copy.length <= 32) for (let index = 0; index < copy.length; index++) copy[index] = bytes[start + index];
-  else copy.set(copy.length === bytes.length ? bytes : bytes.subarray(start, start + copy.length));
+  else copyInto(copy, bytes, start);
   return copy;
 }
 
