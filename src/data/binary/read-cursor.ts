@@ -1,4 +1,4 @@
-import { copyPooled } from '../../core/support/bytes.js';
+import { copyBytes } from '../../core/support/bytes.js';
 import { DONE, isPromise } from '../../core/support/awaitable.js';
 import { pauseIfDue } from '../../core/support/pause.js';
 import { isWait, WAIT } from '../../core/schedule/call.js';
@@ -130,7 +130,7 @@ export class ByteReadCursor extends ReadCursor<Uint8Array> {
   copyAligned(count: number): Uint8Array {
     const { data, at } = this;
     if (this.ownsData && count === data.buffer.byteLength) return data;
-    return copyPooled(data, at, at + count);
+    return copyBytes(data, at, at + count);
   }
 
   protected override reset(): void {
