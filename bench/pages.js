@@ -15,6 +15,7 @@ const SUMMARY = [
   /^JSON Lines, ASCII/,
   /^Server-sent events, ASCII/,
   /typed CSV rows/,
+  /CSV rows of unknown columns/,
   /16-byte structs/,
   /writes through an encoder/,
   /^Copy 1 GB/,

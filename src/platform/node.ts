@@ -49,6 +49,9 @@ export function allocatePooled(length: number): Uint8Array {
   return length > SMALL_ARRAY && length <= LARGEST_POOLED ? Buffer.allocUnsafe(length) : allocate(length);
 }
 
+/** The quickest array that can always be transferred. Only Node 20 copies its pool, rather than refuse. */
+export const allocateTransferable: typeof allocate = parseInt(process.versions.node) <= 20 ? allocatePooled : allocate;
+
 /** Fills `target` with what `source` has from `start` on. */
 export function copyInto(target: Uint8Array, source: Uint8Array, start: number): void {
   Buffer.prototype.copy.call(source, target, 0, start, start + target.length);

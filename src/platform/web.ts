@@ -25,7 +25,7 @@ export function allocate(length: number): Uint8Array {
   return new Uint8Array(length);
 }
 
-export { allocate as allocatePooled };
+export { allocate as allocateTransferable, allocate as allocatePooled };
 
 export function copyInto(target: Uint8Array, source: Uint8Array, start: number): void {
   target.set(source.subarray(start, start + target.length));

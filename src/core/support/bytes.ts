@@ -1,6 +1,6 @@
 // Making arrays of bytes that are safe to hand out. Whoever gets one may transfer its `buffer`, as to a worker, which
 // empties every other view of that buffer.
-import { allocate, allocatePooled, copyInto } from '#platform';
+import { allocate, allocateTransferable, allocatePooled, copyInto } from '#platform';
 
 /** A copy of `bytes[start…end)` whose `buffer` holds nothing else. */
 export function copyBytes(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
@@ -10,6 +10,11 @@ export function copyBytes(bytes: Uint8Array, start = 0, end = bytes.length): Uin
 /** As `copyBytes`, for the results that a parser asks for by the million. See `allocatePooled`. */
 export function copyPooled(bytes: Uint8Array, start: number, end: number): Uint8Array {
   return fillFrom(allocatePooled(end - start), bytes, start);
+}
+
+/** As `copyPooled`, but a transfer of the copy is never refused. See `allocateTransferable`. */
+export function copyTransferable(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return fillFrom(allocateTransferable(end - start), bytes, start);
 }
 
 function fillFrom(copy: Uint8Array, bytes: Uint8Array, start: number): Uint8Array {

@@ -1,6 +1,6 @@
 // Runs of bytes in the binary formats: a count, unless the length is known in another way, and then the contents.
 import { ignore } from '../../core/support/awaitable.js';
-import { copyBytes } from '../../core/support/bytes.js';
+import { copyTransferable } from '../../core/support/bytes.js';
 import { readCount } from '../codec/earlier.js';
 import type { ByteCodec } from './scalars.js';
 import type { ByteReadCursor } from './read-cursor.js';
@@ -97,7 +97,7 @@ export function bytesCodec(count: Count, unit: number): ByteCodec {
     fill(cursor, -bytes.length & (unit - 1), 0);
   };
   return {
-    read: paddedReader(count, unit, ({ data, at }, length) => copyBytes(data, at, at + length)),
+    read: paddedReader(count, unit, ({ data, at }, length) => copyTransferable(data, at, at + length)),
     write: (cursor, value) =>
       checkBytes(cursor, value, count.size) && cursor.after(count.write(cursor, value.length), writeBody, value),
   };

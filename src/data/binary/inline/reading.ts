@@ -1,7 +1,7 @@
 // The shortcut for reading a value that lies whole in the cursor's piece. `program.ts` has the idea.
 // The generated code keeps `data`, `at` and `end` of the cursor in variables of the same names.
 import { WAIT } from '../../../core/schedule/call.js';
-import { copyBytes } from '../../../core/support/bytes.js';
+import { copyTransferable } from '../../../core/support/bytes.js';
 import { assemble } from '../../codec/assembly.js';
 import { extractSource } from '../../codec/bits.js';
 import type { Codec } from '../../codec/codec.js';
@@ -204,7 +204,7 @@ export class ReadingProgram extends Program<Codec['read'], Pick<Codec, 'read' | 
     const count = this.#count(size, layout);
     const value = this.variable(
       type.kind === 'bytes'
-        ? `${this.constant(copyBytes)}(data, at, at + ${count})`
+        ? `${this.constant(copyTransferable)}(data, at, at + ${count})`
         : `${this.constant(readUtf8)}(cursor, data, at, at + ${count}, 0)`,
     );
     if (type.kind === 'string') this.missIfStopped();
