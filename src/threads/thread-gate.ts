@@ -33,6 +33,10 @@ export abstract class ThreadGate extends CallQueue implements MemberStream {
     if (this.isHolding) this.member.lock.noteGuard();
   }
 
+  override makeWay(): void {
+    if (!this.isHeld()) this.dismiss();
+  }
+
   /** Also fails the calls that wait for another handle's hold of the lock. */
   override failDeadlocked(): boolean {
     if (!this.#mayBeDeadlocked()) return super.failDeadlocked();

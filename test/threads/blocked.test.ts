@@ -67,6 +67,31 @@ describe('a thread that blocks', () => {
     expect(String(sink.bytes())).to.equal('abcdefgh!');
   });
 
+  it('delivers a long writeAll of a guard, and frees the lock', async () => {
+    const sink = m.MemorySink.make();
+    const output = SharedOutput.make(sink);
+    const job = async ({ output }) => {
+      const { EndianOutput, t } = await import('millrace/data');
+      await output.withLock((turn) => void EndianOutput.make(turn).writeAll(t.uint32, Array(100_000).fill(1)));
+    };
+    await thenBlock(job, { output });
+    await output.close();
+    expect(sink.bytes()).to.have.length(400_000);
+  });
+
+  it('does not keep the lock in the middle of a long writeAll, whose rest is reported as lost', async () => {
+    const sink = m.MemorySink.make();
+    const output = SharedOutput.make(sink);
+    const job = async ({ output }) => {
+      const { EndianOutput, t } = await import('millrace/data');
+      void EndianOutput.make(output).writeAll(t.uint32, Array(1_000_000).fill(1));
+    };
+    await thenBlock(job, { output });
+    await output.write('!');
+    await failsWith('ABANDONED', output.close(), /are lost/);
+    expect(sink.bytes().length % 4).to.equal(1);
+  });
+
   it('loses its place among those who wait for the lock', async () => {
     const input = SharedInput.make(m.StringSource.make('a\nb\n'));
     const guard = await input.acquire();
@@ -149,6 +174,15 @@ describe('a thread that blocks', () => {
       await (await thenBlock(({ output }) => output.acquire(), { output })).terminate();
       void [output.write('1'), output.write('2')];
       await failsWith('ABANDONED', output.close(), /did nothing/);
+      expect(sink.text()).to.equal('2');
+    });
+
+    it('has that reported too if close() was called before the death', async () => {
+      const sink = m.StringSink.make();
+      const output = SharedOutput.make(sink);
+      const worker = await thenBlock(({ output }) => output.acquire(), { output });
+      void [output.write('1'), output.write('2')];
+      await Promise.all([failsWith('ABANDONED', output.close(), /did nothing/), worker.terminate()]);
       expect(sink.text()).to.equal('2');
     });
   });

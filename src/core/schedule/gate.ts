@@ -137,6 +137,9 @@ export class CallQueue implements Gate {
   /** For a gate that tells other threads how far each call of a guard got. Its guards then take no fast paths. */
   afterGuardCall?(): void;
 
+  /** For a gate that takes a lock between threads: frees that until the first call's next try. A guard keeps it. */
+  makeWay?(): void;
+
   /**
    * Asked before each try of the first call, which fails with what this throws. A subclass that says no calls
    * `advance` when it might say yes.

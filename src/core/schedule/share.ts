@@ -120,7 +120,7 @@ export class Share {
     if (older !== undefined) older.newer = newer;
     if (newer !== undefined) newer.older = older;
     else this.#newest = older;
-    if (hasFailed && this.isOpen()) this.stream.hasFailedCall = true;
+    if (hasFailed && (this.isOpen() || this.stream.finishesCalls)) this.stream.hasFailedCall = true;
   }
 
   /** Rejects the waiting calls. The last goes first, so that none gets a turn on the way. */

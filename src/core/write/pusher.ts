@@ -44,6 +44,8 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   readonly #takesViews: boolean;
   readonly #failed = new ErrorLatch();
   #unreported: Unreported | undefined = undefined;
+  /** How many promises of writes have yet to settle. */
+  #unsettled = 0;
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
@@ -108,6 +110,11 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     return allOver(inner.map(({ stream }) => asPromise(() => stream.confirmation())));
   }
 
+  /** For a step that writes much: resolves when `confirmation` is over. The step learns of a failure as it goes on. */
+  confirmed(): Promise<void> {
+    return this.writesThrough ? asPromise(() => this.confirmation()).catch(ignore) : DONE;
+  }
+
   /** Counts a write as one that would be lost if this thread never ran again, for as long as it waits. */
   atRiskUntil(outcome: Awaitable<void>): Awaitable<void> {
     if (!this.writesThrough || !isPending(outcome)) return outcome;
@@ -132,6 +139,18 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     if (error === this.failure) this.isFailureKnown = true;
     this.#unreported?.remove(error);
     this.#countRisks(0);
+  }
+
+  countUnsettled(change: number): void {
+    this.#unsettled += change;
+  }
+
+  /**
+   * Whether `unseenErrors` may be other than empty once the promise jobs have run, as a failure takes a few of them to
+   * reach the promise of its write. Where it writes through, the thread may block before that, so a doubt is not enough.
+   */
+  mayHaveUnseenErrors(): boolean {
+    return this.unseenErrors().length > 0 || (this.#unsettled > 0 && (!this.writesThrough || this.hasFailedCall));
   }
 
   /** The errors that no caller has been given, oldest first. */

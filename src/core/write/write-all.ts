@@ -2,7 +2,7 @@
 import type { Handle } from '../handle.js';
 import * as hidden from '../hidden.js';
 import type { ReadBuffer } from '../read/read-buffer.js';
-import { WAIT, type Step } from '../schedule/call.js';
+import { WAIT } from '../schedule/call.js';
 import type { StreamRef } from '../schedule/stream-ref.js';
 import { alsoStoppedBy, untilAborted } from '../support/abort.js';
 import { wrongType, type CallOptions } from '../support/arguments.js';
@@ -10,7 +10,7 @@ import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import type { Chunk } from '../support/kind.js';
 import { isInSyncCall, pauseIfDue } from '../support/pause.js';
 import { checkSources } from './copy.js';
-import type { Pusher } from './pusher.js';
+import type { Pusher, WriteStep } from './pusher.js';
 import { answerWrite, performWrite } from './writing.js';
 
 type OutputRef = StreamRef<Pusher<Chunk>>;
@@ -19,8 +19,8 @@ type OutputRef = StreamRef<Pusher<Chunk>>;
  * A public call that writes each item whole, and leaves the handle open. `prepare` checks the other arguments, and
  * returns the function that adds one item to the write buffer, or throws and adds nothing.
  *
- * No other call comes between the items, unless they are asynchronous or other threads share the output. Those would
- * wait for all of the items, and the owning thread would have to hold them all.
+ * No other call comes between the items, unless they are asynchronous. Other threads that share the output do: they would
+ * have to wait for all of the items, and the owning thread would have to hold them all.
  */
 export function callWriteAll<T>(
   ref: OutputRef,
@@ -36,12 +36,12 @@ export function callWriteAll<T>(
     if (from !== undefined) checkSources(from.stream as ReadBuffer<Chunk>, ref.stream);
     if (Symbol.asyncIterator in Object(items) && !(ref.isSync && Symbol.iterator in Object(items))) {
       if (ref.isSync) throw wrongType(name, 'an iterable that needs no await', items);
-      return writeAsTheyCome(ref, items as AsyncIterable<T>, put, signal);
+      return ref.stream.atRiskUntil(writeAsTheyCome(ref, items as AsyncIterable<T>, put, signal));
     }
     if (!(Symbol.iterator in Object(items))) throw wrongType(name, 'iterable', items);
     return drive(writeAtHand(ref, (items as Iterable<T>)[Symbol.iterator](), put, signal));
   };
-  return answerWrite(ref, (signal) => ref.stream.atRiskUntil(write(signal)), options);
+  return answerWrite(ref, write, options);
 }
 
 /** How many elements are written under one hold of the lock between threads. */
@@ -50,25 +50,39 @@ const SHARED_BATCH = 64 * 1024;
 function* writeAtHand<T>(ref: OutputRef, items: Iterator<T>, put: (item: T) => void, signal?: AbortSignal): Task<void> {
   const pusher = ref.stream;
   let isDone = false;
-  const resume = (): void => pusher.gate.advance();
-  const batch = (): Step<void> => {
-    let end: number | undefined;
-    return () => {
-      end ??= pusher.writesThrough ? pusher.position + SHARED_BATCH : Infinity;
-      while (!isDone && pusher.position < end && pusher.hasRoom()) {
-        signal?.throwIfAborted();
-        if (pauseIfDue()?.then(resume) !== undefined) return WAIT;
-        const next = items.next();
-        isDone = next.done === true;
-        if (!isDone) put(next.value);
-        pusher.commit();
-      }
-      if (pusher.failure !== undefined) throw pusher.failure;
-      return pusher.hasRoom() || (isDone && isInSyncCall()) ? undefined : WAIT;
-    };
+  const batchSize = pusher.writesThrough && !isInSyncCall() ? SHARED_BATCH : Infinity;
+  let batchEnd = pusher.position + batchSize;
+  let isPaused = false;
+  const resume = (): void => {
+    isPaused = false;
+    batchEnd = pusher.position + batchSize;
+    pusher.gate.advance();
+  };
+  /** Its thread may block during a pause, so it must not hold the lock between threads then. */
+  const pausesNow = (): boolean => {
+    const turn = pauseIfDue();
+    if (!isPaused && turn === undefined && pusher.position < batchEnd) return false;
+    if (pusher.writesThrough && ref.share.isReleased()) return false;
+    // Having begun, it cannot be tried again, so it leaves ABANDONED to another call.
+    step.role = 'give';
+    pusher.gate.makeWay?.();
+    if (!isPaused) void Promise.all([turn, pusher.confirmed()]).then(resume);
+    return (isPaused = true);
+  };
+  const step: WriteStep = () => {
+    while (!isDone && pusher.hasRoom()) {
+      signal?.throwIfAborted();
+      if (pausesNow()) return WAIT;
+      const next = items.next();
+      isDone = next.done === true;
+      if (!isDone) put(next.value);
+      pusher.commit();
+    }
+    if (pusher.failure !== undefined) throw pusher.failure;
+    return pusher.hasRoom() || (isDone && isInSyncCall()) ? undefined : WAIT;
   };
   try {
-    while (!isDone) yield* wait(performWrite(ref, batch(), signal));
+    yield* wait(performWrite(ref, step, signal));
   } finally {
     if (!isDone) yield* waitQuietly(() => items.return?.());
   }

@@ -2,6 +2,8 @@ import { ignore } from '../support/awaitable.js';
 
 /** What the promise of a write tells its output. */
 export interface WriteWatcher {
+  /** A write has been made whose outcome is not yet known (1), or that outcome has come (-1). */
+  countUnsettled?(change: 1 | -1): void;
   /** The write has failed, and nobody has asked for its outcome. */
   noteUnseen(error: unknown): void;
   /** A caller has been given this error. */
@@ -23,11 +25,17 @@ export class WritePromise extends Promise<void> {
   /** @param signal The call's own. Whoever cancels a write needs no telling. */
   static for(watcher: WriteWatcher, outcome: Promise<void>, signal?: AbortSignal): Promise<void> {
     const promise: WritePromise = new WritePromise((resolve, reject) => {
-      outcome.then(resolve, (error: unknown) => {
+      const succeed = (): void => {
+        watcher.countUnsettled?.(-1);
+        resolve();
+      };
+      outcome.then(succeed, (error: unknown) => {
+        watcher.countUnsettled?.(-1);
         promise.#noteFailure(error, signal);
         reject(error);
       });
     });
+    watcher.countUnsettled?.(1);
     promise.#watcher = watcher;
     return promise;
   }

@@ -68,8 +68,8 @@ function* finishWrites(ref: OutputRef): Task<void> {
     if (error === pusher.failure) pusher.forgetUnseen();
     throw error;
   }
-  if (!ref.share.ownsStream || pusher.unseenErrors().length === 0) return;
-  // The caller may be about to ask for the outcome of that write, as with `Promise.all`.
+  if (!ref.share.ownsStream || !pusher.mayHaveUnseenErrors()) return;
+  // The caller may also be about to ask for the outcome of that write, as with `Promise.all`.
   if (!ref.isSync) yield new Promise<void>(afterPromiseJobs);
   const errors = pusher.unseenErrors();
   if (errors.length === 0) return;
