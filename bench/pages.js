@@ -14,6 +14,7 @@ const SUMMARY = [
   /^Lines without promises/,
   /^JSON Lines, ASCII/,
   /^Server-sent events, ASCII/,
+  /^`Content-Length` frames, ASCII/,
   /typed CSV rows/,
   /CSV rows of unknown columns/,
   /16-byte structs/,
