@@ -5,6 +5,7 @@ import { wait, waitQuietly, type Task } from '../../core/support/drive.js';
 import { forgetDropped, whenDropped } from './dropped.js';
 import { flagForSyncing, OpenFile, syncName } from './open-file.js';
 import { copyPermissions } from './permissions.js';
+import { allocateReadSpace } from './read-space.js';
 import { BIGINT, codeOf, fs, ifPossible, ifPresent, paths, retry, type System } from './system.js';
 import { pathIn } from './target.js';
 
@@ -158,7 +159,7 @@ export class AtomicFile {
   *#copyContents(to: OpenFile): Task<void> {
     const from = yield* OpenFile.open(this.#system, this.#target, O_RDONLY);
     try {
-      const block = Buffer.allocUnsafeSlow(Math.min(Number(from.stats.size) + 1, BULK_SIZE));
+      const block = allocateReadSpace(Math.min(Number(from.stats.size) + 1, BULK_SIZE));
       for (let at = 0, count; (count = yield* from.read(block, block.length, at)) > 0; at += count) {
         yield* to.write(block.subarray(0, count), at);
       }

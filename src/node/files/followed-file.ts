@@ -15,6 +15,7 @@ import { BYTES } from '../../core/support/kind.js';
 import { Changes } from './changes.js';
 import { closeIt, whenDropped } from './dropped.js';
 import { OpenFile } from './open-file.js';
+import { allocateReadSpace } from './read-space.js';
 import { fileRead, type ReadsFile } from './reads-file.js';
 import { BIGINT, codeOf, fs, isSameFile, systemFor } from './system.js';
 import type { Target } from './target.js';
@@ -107,7 +108,7 @@ export class FollowedFile extends InputBody<Uint8Array> implements ReadsFile {
   }
 
   *#read(file: OpenFile): Task<Uint8Array> {
-    const scratch = (this.#scratch ??= Buffer.allocUnsafeSlow(OVERLAP + CHUNK_SIZE * 4));
+    const scratch = (this.#scratch ??= allocateReadSpace(OVERLAP + CHUNK_SIZE * 4));
     const before = this.#before;
     // At the start and after a seek, there is nothing to check yet, but the next read will need these bytes.
     const overlap = before.length || (file.stats.isFile() ? Math.min(OVERLAP, this.#offset) : 0);

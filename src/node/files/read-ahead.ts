@@ -2,10 +2,11 @@ import { CHUNK_SIZE, InputBody } from '../../core/body.js';
 import * as hidden from '../../core/hidden.js';
 import { BULK_SIZE } from '../../core/read/transfer.js';
 import { isPromise, type Awaitable } from '../../core/support/awaitable.js';
-import { copyBytes } from '../../core/support/bytes.js';
+import { copyBytes, transferable } from '../../core/support/bytes.js';
 import { drive, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import type { OpenFile } from './open-file.js';
+import { allocateReadSpace } from './read-space.js';
 
 /** Blocks start small and grow, so that the first data comes soon, and scattered seeks stay cheap. */
 const FIRST_BLOCK = CHUNK_SIZE;
@@ -25,6 +26,8 @@ export class ReadAhead extends InputBody<Uint8Array> {
   #position: number;
   #blockSize: number;
   #largestBlock: number;
+  /** The consumer takes whole blocks, so they are made to be given away. */
+  #isBulk = false;
   #block: Buffer | undefined = undefined;
   #used = 0;
   #length = 0;
@@ -51,7 +54,8 @@ export class ReadAhead extends InputBody<Uint8Array> {
   }
 
   pull(want: number): Awaitable<Uint8Array | null> {
-    if (want >= BULK_SIZE) this.#largestBlock = BULK_SIZE;
+    this.#isBulk = want >= BULK_SIZE;
+    if (this.#isBulk) this.#largestBlock = BULK_SIZE;
     const lent = this[hidden.lend](want);
     if (lent === undefined) {
       if (typeof this.#outcome === 'object') throw this.#outcome.error;
@@ -60,8 +64,9 @@ export class ReadAhead extends InputBody<Uint8Array> {
       return isPromise(reading) ? reading : this.pull(want);
     }
     if (lent.length < BULK_SIZE) return copyBytes(lent);
+    // Even one that has to be copied is let go, so that the next is of the right kind.
     this.#block = undefined;
-    return lent;
+    return transferable(lent);
   }
 
   override [hidden.lend](max: number): Uint8Array | undefined {
@@ -104,7 +109,8 @@ export class ReadAhead extends InputBody<Uint8Array> {
       return BYTES.empty;
     }
     if (this.#used === this.#length && this.#block !== undefined) [this.#block, this.#spare] = [undefined, this.#block];
-    if (this.#spare === undefined || this.#spare.length < size) this.#spare = Buffer.allocUnsafeSlow(size);
+    if (this.#spare === undefined || this.#spare.length < size)
+      this.#spare = this.#isBulk ? Buffer.allocUnsafeSlow(size) : allocateReadSpace(size);
     try {
       const count = yield* this.#file.read(this.#spare, size, this.#position);
       if (count === this.#blockSize) this.#blockSize = Math.min(count * 4, this.#largestBlock);
