@@ -11,7 +11,17 @@ import streamx from 'streamx';
 import tar from 'tar-stream';
 import * as m from 'millrace';
 import { tempPath } from '../support/helpers.js';
-import { afterTest, child, event, FAMILIES, http1Exchange, http2Exchange, quiet, socketPair } from './support.js';
+import {
+  afterTest,
+  child,
+  event,
+  FAMILIES,
+  http1Exchange,
+  http2Exchange,
+  quiet,
+  socketPair,
+  turns,
+} from './support.js';
 
 const callBack = (promise, done) => void promise.then(() => done(), done);
 const local = (stream) => ({ stream, leave: () => stream.destroy() });
@@ -42,8 +52,14 @@ function logStream(receiver, options) {
   const path = tempPath();
   spawnSync('mkfifo', [path]);
   const reader = new net.Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
-  afterTest(() => reader.destroy());
   const stream = new SonicBoom({ fd: openSync(path, 'w'), ...options });
+  afterTest(async () => {
+    quiet(stream);
+    reader.destroy();
+    // sonic-boom closes its descriptor even while a write is blocked on it. The rest of that write would go to whatever
+    // the next test opens under the same number.
+    while (stream._writing) await turns(1);
+  });
   return { ...remote(stream, reader, receiver, () => reader.destroy()), noticesOnlyByWriting: true };
 }
 

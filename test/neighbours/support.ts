@@ -66,7 +66,7 @@ export function describeNeighbour(name, body) {
       for (const [makeName, program] of Object.entries(PROGRAMS))
         if (name.includes(makeName)) needProgram(this, program);
     });
-    afterEach(() => cleanUps.splice(0).forEach((cleanUp) => cleanUp()));
+    afterEach(() => Promise.all(cleanUps.splice(0).map((cleanUp) => cleanUp())));
     body();
   });
 }
