@@ -20,7 +20,7 @@ import {
   http2Exchange,
   quiet,
   socketPair,
-  turns,
+  until,
 } from './support.js';
 
 const callBack = (promise, done) => void promise.then(() => done(), done);
@@ -58,7 +58,7 @@ function logStream(receiver, options) {
     reader.destroy();
     // sonic-boom closes its descriptor even while a write is blocked on it. The rest of that write would go to whatever
     // the next test opens under the same number.
-    while (stream._writing) await turns(1);
+    await until(() => !stream._writing);
   });
   return { ...remote(stream, reader, receiver, () => reader.destroy()), noticesOnlyByWriting: true };
 }

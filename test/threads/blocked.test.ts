@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { existsSync } from 'node:fs';
 import * as m from 'millrace';
+import { EndianOutput, t } from 'millrace/data';
 import { SharedInput, SharedOutput } from 'millrace/threads';
 import { collect, failsWith, isPending, tempPath } from '../support/helpers.js';
 import { recordingChars, scriptedChars } from '../support/streams.js';
@@ -149,6 +150,23 @@ describe('a thread that blocks', () => {
       const input = SharedInput.make(m.StringSource.make('whole\n'));
       await (await thenBlock(async ({ input }) => (await input.acquire()).skip(2), { input })).terminate();
       await failsWith('ABANDONED', collect(input.lines()));
+    });
+
+    it("does not break another thread's writeAll, between whose values it took the lock", async () => {
+      const sink = m.MemorySink.make();
+      const output = SharedOutput.make(sink);
+      let isDead = false;
+      let count = 0;
+      function* values() {
+        for (; !isDead; count++) yield 1;
+      }
+      const writing = EndianOutput.make(output).writeAll(t.uint8, values());
+      const worker = await thenBlock(({ output }) => output.acquire(), { output });
+      isDead = true;
+      await Promise.all([worker.terminate(), writing]);
+      await failsWith('ABANDONED', output.write('!'), /did nothing/);
+      await output.close();
+      expect(sink.bytes()).to.have.length(count);
     });
 
     it('consumes nothing in an attempt', async () => {

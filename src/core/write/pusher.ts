@@ -14,7 +14,6 @@ import { Call, WAIT, type Step } from '../schedule/call.js';
 import { apartFromHolder, isStartingToHold } from '../schedule/deadlock.js';
 import type { CallQueue } from '../schedule/gate.js';
 import type { StreamRef } from '../schedule/stream-ref.js';
-import { Stream } from '../schedule/stream.js';
 import { untilAborted } from '../support/abort.js';
 import { wrongType } from '../support/arguments.js';
 import { after, allOver, asPromise, DONE, ignore, isPending, type Awaitable } from '../support/awaitable.js';
@@ -22,14 +21,14 @@ import { drive, wait, waitQuietly, type Task } from '../support/drive.js';
 import { ErrorLatch } from '../support/error-latch.js';
 import type { Chunk, Kind } from '../support/kind.js';
 import { isInSyncCall, pauseIfDue } from '../support/pause.js';
-import { Unreported } from './unreported.js';
+import { LossTracker } from './loss-tracker.js';
 import type { WriteBuffer } from './write-buffer.js';
 
-/** A step of a pusher. `role` marks those of `giveStep` and `drainStep`, for a gate that treats them apart. */
+/** A step of a pusher. `role` is for a gate that treats them apart: a `give` cannot be made again, and a `drain` adds nothing. */
 export type WriteStep = Step<void> & { role?: 'give' | 'drain' };
 
 /** Gathers writes, and calls its body one call at a time. */
-export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> extends Stream {
+export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> extends LossTracker {
   readonly finishesCalls = true;
   override readonly inner: readonly StreamRef<Pusher<Chunk>>[];
   override readonly isShared: boolean;
@@ -37,24 +36,13 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   readonly writesThrough: boolean;
   /** How many elements it may hold before a writer has to wait. */
   readonly limit: number;
-  /** A caller has been given the failure, so disposal need not throw it. */
-  isFailureKnown = false;
   /** Elements that have left the write buffer, or the position of the last seek and those since. */
   #sent = 0;
   readonly #takesViews: boolean;
   readonly #failed = new ErrorLatch();
-  #unreported: Unreported | undefined = undefined;
-  /** How many promises of writes have yet to settle. */
-  #unsettled = 0;
   #isBusy = false;
   /** The length of the chunk that the body is busy with. */
   #inFlight = 0;
-  /** The body's last answer to `isHolding`, and whether a warning at exit stands for output that is held or on its way. */
-  #isBodyHolding = false;
-  #wouldLoseOutput = false;
-  /** Where it writes through: how many writes wait, and how many filters above it have writes at risk. */
-  #risks = 0;
-  #isAtRisk = false;
   /** A filter above is pushing, whose own caller will wait for `confirmation`. */
   #isConfirmedAbove = false;
   #isDispatchDue = false;
@@ -83,7 +71,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
 
   /** Whether anything that was written has yet to leave it. */
   isHolding(): boolean {
-    return this.isOpen() && (this.#isBusy || this.#isBodyHolding || this.buffer.size > 0);
+    return this.isOpen() && (this.#isBusy || this.isBodyHolding || this.buffer.size > 0);
   }
 
   /** `performWrite` where it writes through. The step lets the next call in without waiting for `confirmation`. */
@@ -113,55 +101,6 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
   /** For a step that writes much: resolves when `confirmation` is over. The step learns of a failure as it goes on. */
   confirmed(): Promise<void> {
     return this.writesThrough ? asPromise(() => this.confirmation()).catch(ignore) : DONE;
-  }
-
-  /** Counts a write as one that would be lost if this thread never ran again, for as long as it waits. */
-  atRiskUntil(outcome: Awaitable<void>): Awaitable<void> {
-    if (!this.writesThrough || !isPending(outcome)) return outcome;
-    this.#countRisks(1);
-    return outcome.finally(() => this.#countRisks(-1));
-  }
-
-  /** Told when it begins or ceases to have writes that wait, are held, or have failed unseen, here or in a filter above. */
-  protected noteAtRisk(isAtRisk: boolean): void {
-    for (const { stream } of this.inner) stream.#countRisks(isAtRisk ? 1 : -1);
-  }
-
-  /** A write has failed, and nobody has asked for its outcome. `close()` reports it, or else a warning at exit. */
-  noteUnseen(error: unknown): void {
-    // A broken stream repeats its failure, which has been noted if that was needed.
-    if (error !== this.failure) (this.#unreported ??= new Unreported(this)).add(error);
-    this.#countRisks(0);
-  }
-
-  /** A caller has been given `error`. */
-  noteSeen(error: unknown): void {
-    if (error === this.failure) this.isFailureKnown = true;
-    this.#unreported?.remove(error);
-    this.#countRisks(0);
-  }
-
-  countUnsettled(change: number): void {
-    this.#unsettled += change;
-  }
-
-  /**
-   * Whether `unseenErrors` may be other than empty once the promise jobs have run, as a failure takes a few of them to
-   * reach the promise of its write. Where it writes through, the thread may block before that, so a doubt is not enough.
-   */
-  mayHaveUnseenErrors(): boolean {
-    return this.unseenErrors().length > 0 || (this.#unsettled > 0 && (!this.writesThrough || this.hasFailedCall));
-  }
-
-  /** The errors that no caller has been given, oldest first. */
-  unseenErrors(): unknown[] {
-    return this.#unreported?.errors() ?? [];
-  }
-
-  /** For a call that reports a failure of its own, or the wish to give up: nothing is left to warn of. */
-  forgetUnseen(): void {
-    for (const error of this.unseenErrors()) this.#unreported?.remove(error);
-    this.#countRisks(0);
   }
 
   /** Whether the body has been neither closed nor aborted. */
@@ -266,7 +205,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     if (this.failure !== undefined || this.#stage === 'closed') return this.#aborting;
     this.failure = error;
     this.#sent += this.buffer.take().length;
-    this.#noteHolding(false);
+    this.noteHolding(false);
     this.#aborting = asPromise(() => drive(this.#abortBody(reason)));
     this.gate.advance();
     this.#failed.raise(error);
@@ -327,7 +266,7 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
 
   #waitForBody(result: Promise<void>): void {
     Promise.resolve(result).then(this.#resume, this.#bodyFailed);
-    this.#noteHolding(this.#isBodyHolding && this.failure === undefined);
+    this.noteHolding(this.isBodyHolding && this.failure === undefined);
   }
 
   /** A filter that waited for its sink's confirmation would keep back the writes that follow. */
@@ -341,27 +280,13 @@ export class Pusher<C extends Chunk, B extends WriteBuffer<C> = WriteBuffer<C>> 
     }
   }
 
-  #countRisks(change: number): void {
-    if (!this.writesThrough) return;
-    const isAtRisk = (this.#risks += change) > 0 || this.#isBodyHolding || this.unseenErrors().length > 0;
-    if (isAtRisk !== this.#isAtRisk) this.noteAtRisk((this.#isAtRisk = isAtRisk));
-  }
-
   #becomeIdle(): void {
     const hasTaken = this.#inFlight > 0;
     this.#isBusy = false;
     this.#inFlight = 0;
     const isBodyHolding = this.body[hidden.isHolding]?.(hasTaken) === true && this.isOpen();
-    if (isBodyHolding || this.#wouldLoseOutput) this.#noteHolding(isBodyHolding);
+    if (isBodyHolding || this.wouldLoseOutput) this.noteHolding(isBodyHolding);
     if (this.buffer.size > 0) this.dispatch();
-  }
-
-  #noteHolding(isBodyHolding: boolean): void {
-    this.#isBodyHolding = isBodyHolding;
-    this.#countRisks(0);
-    const wouldLose = isBodyHolding || (this.#isBusy && this.failure === undefined);
-    if (wouldLose !== this.#wouldLoseOutput) (this.#unreported ??= new Unreported(this)).setHolding(wouldLose);
-    this.#wouldLoseOutput = wouldLose;
   }
 
   readonly #resume = (): void => {

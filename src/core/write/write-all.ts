@@ -60,13 +60,14 @@ function* writeAtHand<T>(ref: OutputRef, items: Iterator<T>, put: (item: T) => v
   };
   /** Its thread may block during a pause, so it must not hold the lock between threads then. */
   const pausesNow = (): boolean => {
-    const turn = pauseIfDue();
-    if (!isPaused && turn === undefined && pusher.position < batchEnd) return false;
+    const pause = pauseIfDue();
+    if (!isPaused && pause === undefined && pusher.position < batchEnd) return false;
+    // A released guard keeps that lock until its last call is over.
     if (pusher.writesThrough && ref.share.isReleased()) return false;
     // Having begun, it cannot be tried again, so it leaves ABANDONED to another call.
     step.role = 'give';
     pusher.gate.makeWay?.();
-    if (!isPaused) void Promise.all([turn, pusher.confirmed()]).then(resume);
+    if (!isPaused) void Promise.all([pause, pusher.confirmed()]).then(resume);
     return (isPaused = true);
   };
   const step: WriteStep = () => {

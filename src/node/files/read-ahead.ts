@@ -2,7 +2,7 @@ import { CHUNK_SIZE, InputBody } from '../../core/body.js';
 import * as hidden from '../../core/hidden.js';
 import { BULK_SIZE } from '../../core/read/transfer.js';
 import { isPromise, type Awaitable } from '../../core/support/awaitable.js';
-import { copyBytes, transferable } from '../../core/support/bytes.js';
+import { copyBytes } from '../../core/support/bytes.js';
 import { drive, type Task } from '../../core/support/drive.js';
 import { BYTES } from '../../core/support/kind.js';
 import type { OpenFile } from './open-file.js';
@@ -25,8 +25,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
   /** Where the next read starts. */
   #position: number;
   #blockSize: number;
-  #largestBlock: number;
-  /** The consumer takes whole blocks, so they are made to be given away. */
+  /** The consumer has asked for whole blocks, so they are made to be given away. */
   #isBulk = false;
   #block: Buffer | undefined = undefined;
   #used = 0;
@@ -44,8 +43,6 @@ export class ReadAhead extends InputBody<Uint8Array> {
     this.#file = file;
     this.#position = start;
     this.#end = end;
-    // A block that fits the processor's cache is quickest, unless each costs a trip to the thread pool.
-    this.#largestBlock = file.system.isBlocking ? CHUNK_SIZE * 8 : BULK_SIZE;
   }
 
   /** The position of the next byte to be delivered. */
@@ -54,8 +51,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
   }
 
   pull(want: number): Awaitable<Uint8Array | null> {
-    this.#isBulk = want >= BULK_SIZE;
-    if (this.#isBulk) this.#largestBlock = BULK_SIZE;
+    this.#isBulk ||= want >= BULK_SIZE;
     const lent = this[hidden.lend](want);
     if (lent === undefined) {
       if (typeof this.#outcome === 'object') throw this.#outcome.error;
@@ -64,9 +60,8 @@ export class ReadAhead extends InputBody<Uint8Array> {
       return isPromise(reading) ? reading : this.pull(want);
     }
     if (lent.length < BULK_SIZE) return copyBytes(lent);
-    // Even one that has to be copied is let go, so that the next is of the right kind.
     this.#block = undefined;
-    return transferable(lent);
+    return lent;
   }
 
   override [hidden.lend](max: number): Uint8Array | undefined {
@@ -94,6 +89,11 @@ export class ReadAhead extends InputBody<Uint8Array> {
     return true;
   }
 
+  /** A block that fits the processor's cache is quickest, unless each costs a trip to the thread pool, or is given away. */
+  #largestBlock(): number {
+    return this.#file.system.isBlocking && !this.#isBulk ? CHUNK_SIZE * 8 : BULK_SIZE;
+  }
+
   #startReading(): Awaitable<Uint8Array> {
     return (this.#reading ??= drive(this.#read()));
   }
@@ -113,7 +113,7 @@ export class ReadAhead extends InputBody<Uint8Array> {
       this.#spare = this.#isBulk ? Buffer.allocUnsafeSlow(size) : allocateReadSpace(size);
     try {
       const count = yield* this.#file.read(this.#spare, size, this.#position);
-      if (count === this.#blockSize) this.#blockSize = Math.min(count * 4, this.#largestBlock);
+      if (count === this.#blockSize) this.#blockSize = Math.min(count * 4, this.#largestBlock());
       this.#hasEnded = count === left && count < size && !this.#file.system.isBlocking;
       this.#position += count;
       this.#outcome = count;

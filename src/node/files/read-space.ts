@@ -4,7 +4,7 @@
  */
 const LEAD = 48;
 
-/** Memory to read a file into, again and again. It does not fill its `buffer`, so it is not to be handed out. */
+/** Memory to read a file into, again and again. It does not fill its `buffer`, so handing it to a user costs a copy. */
 export function allocateReadSpace(length: number): Buffer {
   return Buffer.allocUnsafeSlow(LEAD + length).subarray(LEAD);
 }

@@ -19,6 +19,15 @@ describe('files', () => {
     expect((await m.FileSource.make(from).readAll()).equals(data)).to.equal(true);
   });
 
+  it('hand out chunks that can be transferred, also when a copy follows other reads', async () => {
+    const data = Buffer.alloc(6_000_000, 'abcdefg');
+    const input = m.FileSource.make(fileWith(data));
+    const parts = [await input.readExactly(2_000_000)];
+    const write = ({ buffer }) => void parts.push(Buffer.from(structuredClone(buffer, { transfer: [buffer] })));
+    await input.pipeTo(m.WebSink.make(new WritableStream({ write })));
+    expect(Buffer.concat(parts).equals(data)).to.equal(true);
+  });
+
   it('seek and measure within a range', async () => {
     const input = m.FileSource.make(fileWith('0123456789'), { start: 2, end: 8 });
     const next = async () => String(await input.readExactly(2));
